@@ -1,0 +1,1 @@
+[inputs: ["{mix,.formatter}.exs", "{bench,lib,mix,test}/**/*.{ex,exs}", ".ci/*.exs"]]

@@ -1,0 +1,33 @@
+defmodule Bench.Corpus do
+  @moduledoc "Reads the source folders that a benchmark is given."
+
+  @doc "The folders on the command line; stops with `usage` if there are none."
+  def folders!(arguments, usage) do
+    if arguments == [] or not Enum.all?(arguments, &File.dir?/1), do: Mix.raise("usage: #{usage}")
+    arguments
+  end
+
+  @doc "Every Elixir file below `folders`."
+  def files(folders), do: Enum.flat_map(folders, &Path.wildcard(Path.join(&1, "**/*.{ex,exs}")))
+
+  @doc "`{path, source, ast}` for each file that the running Elixir parses."
+  def parsed(folders, options \\ []) do
+    for path <- files(folders),
+        source = File.read!(path),
+        {:ok, ast} <- [parse(source, options)],
+        do: {path, source, ast}
+  end
+
+  @doc "`Code.string_to_quoted/2` without its warnings."
+  def parse(source, options \\ []) do
+    Code.string_to_quoted(source, [emit_warnings: false] ++ options)
+  rescue
+    error -> {:error, error}
+  end
+
+  @doc "Every `def` and `defp` clause in `ast`."
+  def functions(ast) do
+    for {kind, _, [_head, _body]} = function when kind in [:def, :defp] <- Macro.prewalker(ast),
+        do: function
+  end
+end

@@ -1,0 +1,26 @@
+defmodule Homolog.Options do
+  @moduledoc false
+  # One wording for a wrong option, wherever it was given. A flag is named by a string.
+
+  @doc "Names an unknown option, and the nearest known one or else all of them."
+  @spec unknown(term(), [atom() | String.t()]) :: String.t()
+  def unknown(key, known) do
+    similarity = &String.jaro_distance(name(key), name(&1))
+    nearest = Enum.max_by(known, similarity)
+
+    if similarity.(nearest) > 0.8 do
+      "unknown option #{name(key)}. Did you mean #{name(nearest)}?"
+    else
+      "unknown option #{name(key)}. The options are #{Enum.map_join(known, ", ", &name/1)}"
+    end
+  end
+
+  @doc "Names an option, its wrong value and what it takes."
+  @spec invalid(atom() | String.t(), term(), String.t()) :: String.t()
+  def invalid(key, value, expected) do
+    "invalid value for #{name(key)}: expected #{expected}, got: #{inspect(value)}"
+  end
+
+  defp name("-" <> _ = flag), do: flag
+  defp name(key), do: inspect(key)
+end

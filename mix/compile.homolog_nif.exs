@@ -1,0 +1,80 @@
+defmodule Mix.Tasks.Compile.HomologNif do
+  @moduledoc """
+  Builds Homolog's Rust library with Cargo and puts it in `priv/native`.
+
+  Every Mix environment shares the one release build. Cargo is not started
+  while the Rust sources are the ones that the library was built from.
+  """
+
+  use Mix.Task.Compiler
+
+  @root Path.expand("..", __DIR__)
+  @folder Path.join(@root, "priv/native")
+  @stamp Path.join(@folder, "homolog_nif.stamp")
+
+  @impl true
+  def run(_args) do
+    fingerprint = fingerprint()
+
+    if File.exists?(library()) and File.read(@stamp) == {:ok, fingerprint} do
+      {:noop, []}
+    else
+      install(build(cargo()))
+      File.write!(@stamp, fingerprint)
+      # Mix links priv/ into the build only if it existed beforehand.
+      Mix.Project.build_structure()
+      {:ok, []}
+    end
+  end
+
+  defp library do
+    extension = if match?({:win32, _}, :os.type()), do: "dll", else: "so"
+    Path.join(@folder, "homolog_nif.#{extension}")
+  end
+
+  # Content and not modification times, which a checkout or an unpacked package resets.
+  defp fingerprint do
+    ~w(Cargo.* native/*/Cargo.toml native/*/src/**/*.rs)c
+    |> Enum.flat_map(&:filelib.wildcard(&1, String.to_charlist(@root)))
+    |> Enum.sort()
+    |> Enum.map(&[&1, 0, File.read!(Path.join(@root, &1))])
+    |> :erlang.md5()
+    |> Base.encode16()
+  end
+
+  defp cargo do
+    System.find_executable("cargo") || System.find_executable(Path.expand("~/.cargo/bin/cargo")) ||
+      Mix.raise("""
+      Homolog's core is written in Rust, and `cargo` was not found.
+      Install Rust 1.91 or later from https://rustup.rs, then compile again.\
+      """)
+  end
+
+  defp build(cargo) do
+    IO.puts(:stderr, "Compiling Homolog's Rust library")
+
+    arguments =
+      ~w(build --release --locked --package homolog_nif --message-format json-render-diagnostics)
+
+    case System.cmd(cargo, arguments, cd: @root) do
+      {messages, 0} -> artifact(messages)
+      {_messages, status} -> Mix.raise("cargo could not build Homolog (exit status #{status})")
+    end
+  end
+
+  # Cargo says where the library is, since CARGO_TARGET_DIR and its config files can move it.
+  defp artifact(messages) do
+    case Regex.run(~r/"((?:[^"\\\n]|\\.)*homolog_nif\.(?:so|dylib|dll))"/, messages) do
+      [_, path] -> Macro.unescape_string(path)
+      nil -> Mix.raise("cargo built Homolog but did not name its library")
+    end
+  end
+
+  # Writing over a library that a running VM has loaded would crash that VM; a rename does not.
+  defp install(artifact) do
+    File.mkdir_p!(@folder)
+    temporary = "#{library()}.#{System.pid()}"
+    File.cp!(artifact, temporary)
+    File.rename!(temporary, library())
+  end
+end

@@ -1,0 +1,16 @@
+//! Homolog's algorithms. Knows nothing of the BEAM and does no IO.
+//!
+//! No function here recurses on the depth of its input: the NIF runs on a 320 KiB stack, and an
+//! overflow there ends the user's VM.
+
+#![forbid(unsafe_code)]
+
+pub mod hash;
+pub mod limits;
+pub mod mass;
+pub mod normalize;
+pub mod syntax;
+pub mod tree;
+
+#[cfg(test)]
+mod fixture;

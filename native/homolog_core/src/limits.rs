@@ -1,0 +1,16 @@
+//! The largest input that Homolog takes. docs/limits.md states the same figures.
+
+/// Levels of nesting.
+pub const MAX_DEPTH: u32 = 10_000;
+
+/// Nodes in one tree. A shared subterm counts every time it is reached.
+pub const MAX_NODES: usize = 20_000_000;
+
+/// Bytes in the strings and big integers of one tree, counted like nodes.
+pub const MAX_TEXT_BYTES: usize = 1 << 30;
+
+/// Atoms that one call may add to the VM's table, which holds about a million and never shrinks.
+pub const MAX_NEW_ATOMS: usize = 250_000;
+
+/// The VM's own limit on the length of an atom.
+pub const MAX_ATOM_CHARS: usize = 255;

@@ -1,0 +1,43 @@
+//! Builds a tree from its nodes in pre-order, each with its number of children.
+
+use super::{Kind, Node, NodeId, Nodes};
+
+pub struct Builder(Vec<Node>);
+
+impl Builder {
+    pub fn with_capacity(nodes: usize) -> Self {
+        Self(Vec::with_capacity(nodes))
+    }
+
+    /// Adds a node that is its own origin.
+    #[inline]
+    pub fn push(&mut self, kind: Kind, arity: u32) {
+        self.push_from(NodeId::new(self.0.len()), kind, arity);
+    }
+
+    #[inline]
+    pub fn push_from(&mut self, origin: NodeId, kind: Kind, arity: u32) {
+        self.0.push(Node { kind, arity, size: 1, origin });
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The node added last. If it has children, the next node is the first of them.
+    pub fn last(&self) -> Option<&Node> {
+        self.0.last()
+    }
+
+    pub fn finish(self) -> Nodes {
+        let mut nodes = self.0;
+        for index in (0..nodes.len()).rev() {
+            let mut end = index + 1;
+            for _ in 0..nodes[index].arity {
+                end += nodes[end].size as usize;
+            }
+            nodes[index].size = (end - index) as u32;
+        }
+        Nodes(nodes)
+    }
+}

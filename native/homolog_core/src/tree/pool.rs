@@ -1,0 +1,106 @@
+//! The text of a tree: each atom once, and strings borrowed from the caller where possible.
+
+use super::Symbol;
+use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// A string or the digits of a big integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bytes(u32);
+
+impl Bytes {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Pool<'a> {
+    spellings: String,
+    symbols: Vec<Range<usize>>,
+    /// Built on first need. Most calls know their atoms apart by term and never look one up.
+    by_spelling: Option<FxHashMap<Box<str>, Symbol>>,
+    bytes: Vec<Cow<'a, [u8]>>,
+}
+
+impl Default for Pool<'_> {
+    fn default() -> Self {
+        Self {
+            spellings: String::with_capacity(512),
+            symbols: Vec::with_capacity(48),
+            by_spelling: None,
+            bytes: Vec::new(),
+        }
+    }
+}
+
+impl<'a> Pool<'a> {
+    pub fn intern(&mut self, spelling: &str) -> Symbol {
+        if let Some(known) = Symbol::known(spelling) {
+            return known;
+        }
+        let mut index = self.by_spelling.take().unwrap_or_else(|| {
+            let symbols = (0..self.symbols.len()).map(Symbol::local);
+            symbols.map(|symbol| (self.spelling(symbol).into(), symbol)).collect()
+        });
+        let symbol = index.get(spelling).copied().unwrap_or_else(|| {
+            let symbol = self.append(spelling);
+            index.insert(spelling.into(), symbol);
+            symbol
+        });
+        self.by_spelling = Some(index);
+        symbol
+    }
+
+    /// [`Self::intern`] for a spelling that is not a known symbol and was not passed here before.
+    pub fn intern_distinct(&mut self, spelling: &str) -> Symbol {
+        if self.by_spelling.is_some() { self.intern(spelling) } else { self.append(spelling) }
+    }
+
+    fn append(&mut self, spelling: &str) -> Symbol {
+        let start = self.spellings.len();
+        self.spellings.push_str(spelling);
+        self.symbols.push(start..self.spellings.len());
+        Symbol::local(self.symbols.len() - 1)
+    }
+
+    pub fn spelling(&self, symbol: Symbol) -> &str {
+        match symbol.local_index() {
+            Some(index) => &self.spellings[self.symbols[index].clone()],
+            None => Symbol::KNOWN[symbol.index()],
+        }
+    }
+
+    /// The symbols of this tree beyond the known ones.
+    pub fn local_symbols(&self) -> usize {
+        self.symbols.len()
+    }
+
+    pub fn add_bytes(&mut self, bytes: impl Into<Cow<'a, [u8]>>) -> Bytes {
+        self.bytes.push(bytes.into());
+        Bytes(self.bytes.len() as u32 - 1)
+    }
+
+    pub fn bytes(&self, bytes: Bytes) -> &[u8] {
+        &self.bytes[bytes.index()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tree::sym;
+
+    #[test]
+    fn a_spelling_has_one_symbol_whichever_way_it_arrives() {
+        let mut pool = Pool::default();
+        let early = pool.intern_distinct("early");
+        let late = pool.intern("late");
+
+        assert_eq!(pool.intern("early"), early);
+        assert_eq!(pool.intern_distinct("late"), late);
+        assert_eq!(pool.intern("when"), sym::WHEN);
+        assert_eq!((pool.spelling(early), pool.spelling(late)), ("early", "late"));
+    }
+}

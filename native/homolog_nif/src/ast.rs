@@ -1,0 +1,94 @@
+//! The NIFs behind `Homolog` and `Homolog.Normalizer`.
+
+use crate::problem::Problem;
+use crate::schedule::{Budget, scheduled};
+use crate::term::{Decoded, Dialect, Encoder, Escaping, Heap, Observer, Raw, decode};
+use homolog_core::normalize::{Numbering, Options, normalize as normal_form};
+use homolog_core::syntax::role::roles;
+use homolog_core::tree::{Kind, PerNode};
+use rustler::{Decoder, Error, NifResult, Term};
+
+/// `{abstract?, pipes?, variables?, escaping}`. A tuple, since reading a map with serde would
+/// take a tenth of a whole call.
+pub struct Settings {
+    pub options: Options,
+    pub escaping: Escaping,
+}
+
+impl<'a> Decoder<'a> for Settings {
+    fn decode(term: Term<'a>) -> NifResult<Self> {
+        let heap = Heap(term.get_env());
+        let Some(&[literals, pipes, variables, escaping]) = heap.tuple(term.into()) else {
+            return Err(Error::BadArg);
+        };
+        let options = Options {
+            abstract_literals: heap.term(literals).decode()?,
+            normalize_pipes: heap.term(pipes).decode()?,
+            normalize_variables: heap.term(variables).decode()?,
+        };
+        Ok(Self { options, escaping: heap.term(escaping).decode()? })
+    }
+}
+
+pub fn read<'a>(
+    heap: Heap<'a>,
+    budget: &mut Budget,
+    ast: Term<'a>,
+    escaping: Escaping,
+    observer: &mut impl Observer<'a>,
+) -> Result<Decoded<'a>, Problem<'a>> {
+    decode(heap, ast.into(), Dialect { escaping, spelled_atoms: false }, budget, observer)
+}
+
+/// Each node's own term.
+impl<'a> Observer<'a> for PerNode<Raw<'a>> {
+    fn observe(&mut self, _: Heap<'a>, term: Raw<'a>, _: Option<Raw<'a>>) {
+        self.0.push(term);
+    }
+}
+
+scheduled! {
+    fn normalize / normalize_dirty<'a>(heap, budget, ast: Term<'a>, settings: Settings) {
+        let Decoded { tree, inputs } = read(heap, budget, ast, settings.escaping, &mut ())?;
+        let tree = normal_form(tree, settings.options);
+        Encoder::new(heap, &tree.pool, inputs)?.bare(&tree.nodes)
+    }
+}
+
+scheduled! {
+    fn hash / hash_dirty<'a>(heap, budget, ast: Term<'a>, settings: Settings) {
+        let tree = read(heap, budget, ast, settings.escaping, &mut ())?.tree;
+        Ok(heap.make_binary(&homolog_core::hash::digest(&normal_form(tree, settings.options))))
+    }
+}
+
+scheduled! {
+    fn mass / mass_dirty<'a>(heap, budget, ast: Term<'a>) {
+        let tree = read(heap, budget, ast, Escaping::Auto, &mut ())?.tree;
+        Ok(heap.make(homolog_core::mass::mass(&tree.nodes)))
+    }
+}
+
+scheduled! {
+    fn strip_metadata / strip_metadata_dirty<'a>(heap, budget, ast: Term<'a>) {
+        let Decoded { tree, inputs } = read(heap, budget, ast, Escaping::Auto, &mut ())?;
+        Encoder::new(heap, &tree.pool, inputs)?.bare(&tree.nodes)
+    }
+}
+
+scheduled! {
+    fn normalize_variables / normalize_variables_dirty<'a>(heap, budget, ast: Term<'a>) {
+        let mut originals = PerNode(Vec::new());
+        let Decoded { tree, inputs } = read(heap, budget, ast, Escaping::Auto, &mut originals)?;
+        let (nodes, roles) = (&tree.nodes, roles(&tree));
+        let mut encoder = Encoder::new(heap, &tree.pool, inputs)?;
+        let mut numbering = Numbering::default();
+        let mut placeholders = PerNode::filled(nodes, None);
+        for id in nodes.ids().filter(|&id| roles[id].is_variable(nodes.kind(id))) {
+            if let Kind::Variable(variable) = nodes.kind(id) {
+                placeholders[id] = Some(encoder.leaf(Kind::Placeholder(numbering.number(variable)))?);
+            }
+        }
+        Ok(encoder.patched(nodes, &originals, |id| placeholders[id]))
+    }
+}

@@ -1,0 +1,11 @@
+//! Homolog's NIF: turns terms into trees and back, schedules the work and reports errors.
+//! The algorithms are in `homolog_core`.
+
+#![deny(unsafe_code)]
+
+mod ast;
+mod problem;
+mod schedule;
+mod term;
+
+rustler::init!("Elixir.Homolog.Native");

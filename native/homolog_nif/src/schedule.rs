@@ -1,0 +1,99 @@
+//! Runs small inputs on the calling scheduler and large ones on a dirty one.
+//!
+//! A hop to a dirty scheduler costs twice as much as normalizing a function. So a call starts where
+//! it is, with a budget of about a millisecond, and gives up when that runs out. Elixir then calls
+//! its dirty twin, which starts again without a budget.
+
+use crate::problem::Problem;
+use crate::term::{Heap, Raw};
+use rustler::types::atom;
+use rustler::{Encoder, Env, Term};
+
+/// In units of the work that one node takes from decoding to encoding.
+const MILLISECOND: usize = 8_000;
+
+/// The words of `~w` make text far dearer than its hashing alone would.
+const BYTES_PER_UNIT: usize = 4;
+
+pub struct Budget {
+    limit: usize,
+    spent: usize,
+}
+
+impl Budget {
+    pub fn normal() -> Self {
+        Self { limit: MILLISECOND, spent: 0 }
+    }
+
+    pub fn unlimited() -> Self {
+        Self { limit: usize::MAX, spent: 0 }
+    }
+
+    pub fn is_unlimited(&self) -> bool {
+        self.limit == usize::MAX
+    }
+
+    #[inline]
+    pub fn spend<'a>(&mut self, units: usize) -> Result<(), Problem<'a>> {
+        self.spent += units;
+        self.check(0)
+    }
+
+    pub fn spend_text<'a>(&mut self, bytes: usize) -> Result<(), Problem<'a>> {
+        self.spend(bytes / BYTES_PER_UNIT)
+    }
+
+    /// Fails early if `units` more are already known to be coming.
+    #[inline]
+    pub fn check<'a>(&self, units: usize) -> Result<(), Problem<'a>> {
+        if self.spent + units > self.limit { Err(Problem::OverBudget) } else { Ok(()) }
+    }
+}
+
+/// Gives `{:ok, result}` or `{:error, problem}`, and tells the scheduler what the call cost.
+pub fn run<'a>(
+    env: Env<'a>,
+    mut budget: Budget,
+    work: impl FnOnce(Heap<'a>, &mut Budget) -> Result<Raw<'a>, Problem<'a>>,
+) -> Term<'a> {
+    let heap = Heap(env);
+    let result = work(heap, &mut budget);
+    if !budget.is_unlimited() {
+        let percent = (budget.spent * 100 / MILLISECOND).clamp(1, 100);
+        rustler::schedule::consume_timeslice(env, percent as i32);
+    }
+    match result {
+        Ok(value) => (atom::ok(), heap.term(value)).encode(env),
+        Err(problem) => (atom::error(), problem.to_term(env)).encode(env),
+    }
+}
+
+/// Defines the NIFs `$name` and `$dirty` around one body, which gets the heap and the budget.
+macro_rules! scheduled {
+    (
+        fn $name:ident / $dirty:ident<$a:lifetime>
+        ($heap:ident, $budget:ident $(, $argument:ident: $type:ty)* $(,)?) $body:block
+    ) => {
+        const _: () = {
+            use rustler::{Env, NifResult, Term};
+            use $crate::schedule::{Budget, run};
+
+            fn call<$a>(env: Env<$a>, budget: Budget, $($argument: Term<$a>),*) -> NifResult<Term<$a>> {
+                $(let $argument: $type = $argument.decode()?;)*
+                Ok(run(env, budget, |$heap, $budget| $body))
+            }
+
+            #[rustler::nif]
+            fn $name<$a>(env: Env<$a>, $($argument: Term<$a>),*) -> NifResult<Term<$a>> {
+                call(env, Budget::normal(), $($argument),*)
+            }
+
+            #[rustler::nif(schedule = "DirtyCpu")]
+            fn $dirty<$a>(env: Env<$a>, $($argument: Term<$a>),*) -> NifResult<Term<$a>> {
+                call(env, Budget::unlimited(), $($argument),*)
+            }
+        };
+    };
+}
+
+pub(crate) use scheduled;

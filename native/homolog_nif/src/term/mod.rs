@@ -1,0 +1,20 @@
+//! Quoted ASTs as terms.
+
+mod atoms;
+mod decode;
+mod encode;
+#[allow(unsafe_code)]
+mod heap;
+mod survey;
+
+pub use decode::{Decoded, Dialect, Escaping, Observer, decode};
+pub use encode::Encoder;
+pub use heap::{Heap, Raw, View};
+
+/// Keys of a node's metadata.
+pub mod key {
+    rustler::atoms! {
+        closing, column, counter, delimiter, end, last, leading_comments, line,
+        sourceror = "__sourceror__",
+    }
+}
