@@ -43,4 +43,29 @@ defmodule Homolog do
   """
   @spec mass(Macro.t()) :: non_neg_integer()
   def mass(ast), do: Native.call(:mass, [ast])
+
+  @doc """
+  Aligns the normal forms of two ASTs, and returns the share of their nodes that pair up.
+
+  The result is `2 * paired / (left + right)`, from 0.0 to 1.0, whichever AST comes first.
+  An inserted or deleted statement costs its own nodes and no others, and so does an
+  `if` put around the code. Statements, arms and map fields may change places at a cost
+  of one. Variables pair up under the best one-to-one renaming, and the name of a function
+  being defined makes no difference, as in `mix clones`.
+
+  Here the left side has 7 nodes: `=`, `a`, `f`, `x`, `g`, `a`, `x`. The right side has
+  the same 7 under other names, and 4 more. So the result is `2 * 7 / (7 + 11)`.
+
+      iex> left = quote(do: (a = f(x); g(a, x)))
+      iex> right = quote(do: (t = now(:utc); b = f(y); g(b, y)))
+      iex> Homolog.similarity(left, right)
+      14 / 18
+
+  Takes the options of `Homolog.Normalizer.normalize/2`. `mix clones` compares with
+  `literal_mode: :abstract, normalize_pipes: true`.
+  """
+  @spec similarity(Macro.t(), Macro.t(), [Normalizer.option()]) :: float()
+  def similarity(left, right, options \\ []) do
+    Native.call(:similarity, [left, right, Normalizer.Settings.new(options)])
+  end
 end

@@ -11,11 +11,19 @@ defmodule Homolog.Native do
     normalize: 2,
     hash: 2,
     mass: 1,
+    similarity: 3,
     strip_metadata: 1,
     normalize_variables: 1
   ]
 
-  @direct []
+  @direct [
+    find_files: 3,
+    read_for_clones: 5,
+    detect_clones: 2,
+    explain_clones: 3,
+    differences: 2,
+    encode_json: 1
+  ]
 
   @doc "Calls a scheduled NIF, on a dirty scheduler if need be. Raises `ArgumentError`."
   @spec call(atom(), [term()]) :: term()
@@ -44,6 +52,19 @@ defmodule Homolog.Native do
     def unquote(name)(unquote_splicing(List.duplicate(Macro.var(:_, nil), arity))) do
       :erlang.nif_error(:not_loaded)
     end
+  end
+
+  @doc "The atoms in Rust's records. Serde writes a string for an atom that does not exist yet."
+  @spec record_atoms() :: [atom(), ...]
+  def record_atoms do
+    [Homolog.Clones.Clone, Homolog.Clones.Fragment] ++
+      ~w(clones stats files lines duplicated_lines duplicated_percent searches_cut_short
+         id type type_i type_ii type_iii mass similarity fragments suggestion
+         file line column end_line end_column module function source
+         places code boilerplate excluded suppressed nothing
+         directives docs declarations wiring data patterns
+         measures overlap exact mostly_data logic_similarity min_logic_similarity
+         min_lighter_mass)a
   end
 
   defp load do

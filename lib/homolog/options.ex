@@ -21,6 +21,10 @@ defmodule Homolog.Options do
     "invalid value for #{name(key)}: expected #{expected}, got: #{inspect(value)}"
   end
 
+  @doc "The flag for an option."
+  @spec flag(atom()) :: String.t()
+  def flag(key), do: "--" <> String.replace(Atom.to_string(key), "_", "-")
+
   defp name("-" <> _ = flag), do: flag
   defp name(key), do: inspect(key)
 end

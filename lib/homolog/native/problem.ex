@@ -2,6 +2,8 @@ defmodule Homolog.Native.Problem do
   @moduledoc false
   # Words the problems that the NIF reports.
 
+  import Homolog.Terminal, only: [number: 1]
+
   @typedoc "The reason, the term at fault or the limit passed, and the nearest metadata."
   @type t :: {atom(), term(), list()}
 
@@ -14,36 +16,37 @@ defmodule Homolog.Native.Problem do
     end
   end
 
-  @doc "The line in a problem's metadata, which may be any list at all."
-  @spec line(maybe_improper_list()) :: integer() | nil
-  def line([{:line, line} | _]) when is_integer(line), do: line
-  def line([_ | rest]), do: line(rest)
-  def line(_end), do: nil
+  @doc "The problem as an error in source text, which can only be that it passes a limit."
+  @spec to_error(t()) :: Homolog.Error.t()
+  def to_error({reason, subject, metadata}) do
+    %Homolog.Error{reason: :limit, line: line(metadata), message: describe(reason, subject)}
+  end
 
-  @doc "Says what is wrong."
-  @spec describe(atom(), term()) :: String.t()
-  def describe(:not_ast, term) do
+  # The metadata may be any list at all.
+  defp line([{:line, line} | _]) when is_integer(line), do: line
+  defp line([_ | rest]), do: line(rest)
+  defp line(_end), do: nil
+
+  defp describe(:not_ast, term) do
     "expected a quoted expression, got: #{brief(term)}. Macro.escape/1 turns a value into one"
   end
 
-  def describe(:improper_list, list) do
+  defp describe(:improper_list, list) do
     "expected a quoted expression, got an improper list: #{brief(list)}"
   end
 
-  def describe(:too_deep, limit), do: "the AST is nested too deep: over #{count(limit)} levels"
-  def describe(:too_many_nodes, limit), do: "the AST is too large: over #{count(limit)} nodes"
+  defp describe(:too_deep, limit), do: "the AST is nested too deep: over #{number(limit)} levels"
+  defp describe(:too_many_nodes, limit), do: "the AST is too large: over #{number(limit)} nodes"
 
-  def describe(:too_much_text, limit) do
-    "the AST is too large: over #{count(limit)} bytes of strings"
+  defp describe(:too_much_text, limit) do
+    "the AST is too large: over #{number(limit)} bytes of strings"
   end
 
-  def describe(:too_many_atoms, limit) do
-    "the result needs over #{count(limit)} new atoms, or one over 255 characters. " <>
+  defp describe(:too_many_atoms, limit) do
+    "the result needs over #{number(limit)} new atoms, or one over 255 characters. " <>
       "Homolog.hash/2 needs none"
   end
 
   # The term may be huge, or a struct whose own Inspect fails.
   defp brief(term), do: inspect(term, limit: 6, printable_limit: 60, structs: false)
-
-  defp count(number), do: String.replace("#{number}", ~r/(?<=\d)(?=(\d{3})+$)/, ",")
 end

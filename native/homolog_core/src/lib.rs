@@ -5,10 +5,14 @@
 
 #![forbid(unsafe_code)]
 
+pub mod clones;
 pub mod hash;
 pub mod limits;
 pub mod mass;
 pub mod normalize;
+pub mod outline;
+pub mod similarity;
+pub mod source;
 pub mod syntax;
 pub mod tree;
 

@@ -4,9 +4,13 @@ use crate::problem::Problem;
 use crate::schedule::{Budget, scheduled};
 use crate::term::{Decoded, Dialect, Encoder, Escaping, Heap, Observer, Raw, decode};
 use homolog_core::normalize::{Numbering, Options, normalize as normal_form};
+use homolog_core::similarity;
 use homolog_core::syntax::role::roles;
 use homolog_core::tree::{Kind, PerNode};
 use rustler::{Decoder, Error, NifResult, Term};
+
+/// How many cells of an alignment's table cost as much as normalizing one node.
+const CELLS_PER_UNIT: usize = 3;
 
 /// `{abstract?, pipes?, variables?, escaping}`. A tuple, since reading a map with serde would
 /// take a tenth of a whole call.
@@ -59,6 +63,18 @@ scheduled! {
     fn hash / hash_dirty<'a>(heap, budget, ast: Term<'a>, settings: Settings) {
         let tree = read(heap, budget, ast, settings.escaping, &mut ())?.tree;
         Ok(heap.make_binary(&homolog_core::hash::digest(&normal_form(tree, settings.options))))
+    }
+}
+
+scheduled! {
+    fn similarity / similarity_dirty<'a>(heap, budget, left: Term<'a>, right: Term<'a>, settings: Settings) {
+        let mut outline = |ast| {
+            let tree = read(heap, budget, ast, settings.escaping, &mut ())?.tree;
+            Ok(similarity::prepare(tree, settings.options))
+        };
+        let (left, right) = (outline(left)?, outline(right)?);
+        budget.spend(left.0.len().saturating_mul(right.0.len()) / CELLS_PER_UNIT)?;
+        Ok(heap.make(similarity::similarity(&left, &right).score()))
     }
 }
 

@@ -4,6 +4,10 @@
 #![deny(unsafe_code)]
 
 mod ast;
+mod clones;
+mod files;
+mod json;
+mod plain;
 mod problem;
 mod schedule;
 mod term;

@@ -35,7 +35,7 @@ impl Budget {
 
     #[inline]
     pub fn spend<'a>(&mut self, units: usize) -> Result<(), Problem<'a>> {
-        self.spent += units;
+        self.spent = self.spent.saturating_add(units);
         self.check(0)
     }
 
@@ -46,7 +46,11 @@ impl Budget {
     /// Fails early if `units` more are already known to be coming.
     #[inline]
     pub fn check<'a>(&self, units: usize) -> Result<(), Problem<'a>> {
-        if self.spent + units > self.limit { Err(Problem::OverBudget) } else { Ok(()) }
+        if self.spent.saturating_add(units) > self.limit {
+            Err(Problem::OverBudget)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -59,7 +63,7 @@ pub fn run<'a>(
     let heap = Heap(env);
     let result = work(heap, &mut budget);
     if !budget.is_unlimited() {
-        let percent = (budget.spent * 100 / MILLISECOND).clamp(1, 100);
+        let percent = (budget.spent.min(MILLISECOND) * 100 / MILLISECOND).clamp(1, 100);
         rustler::schedule::consume_timeslice(env, percent as i32);
     }
     match result {

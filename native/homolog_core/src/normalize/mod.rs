@@ -5,7 +5,7 @@ mod rewrite;
 mod variables;
 mod words;
 
-pub use variables::Numbering;
+pub use variables::{Numbering, keep_names};
 
 use crate::syntax::role::roles;
 use crate::tree::{Nodes, Tree};

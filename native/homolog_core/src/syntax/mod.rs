@@ -32,6 +32,35 @@ pub fn is_structural(name: Symbol) -> bool {
         || matches!(name, UNQUOTE | UNQUOTE_SPLICING)
 }
 
+pub fn is_branch(name: Symbol) -> bool {
+    use sym::*;
+    matches!(name, IF | UNLESS | CASE | COND | WITH | FOR | TRY | RECEIVE)
+}
+
+pub fn is_block_key(name: Symbol) -> bool {
+    matches!(name, sym::DO | sym::ELSE | sym::RESCUE | sym::CATCH | sym::AFTER)
+}
+
+/// The body of `pair`, if that is `do: body`, `else: body` or the like.
+pub fn section(nodes: &Nodes, pair: NodeId) -> Option<NodeId> {
+    let is_section = nodes.kind(pair) == Kind::Pair
+        && matches!(nodes.kind(pair.next()), Kind::Atom(key) if is_block_key(key));
+    is_section.then(|| pair.next().next())
+}
+
+/// The bodies of a call's `do` block.
+pub fn sections(nodes: &Nodes, call: NodeId) -> impl Iterator<Item = NodeId> {
+    let keywords = nodes.children(call).last().filter(|&last| nodes.kind(last) == Kind::List);
+    keywords
+        .into_iter()
+        .flat_map(|list| nodes.children(list))
+        .filter_map(|pair| section(nodes, pair))
+}
+
+pub fn is_module_definer(name: Symbol) -> bool {
+    matches!(name, sym::DEFMODULE | sym::DEFPROTOCOL | sym::DEFIMPL)
+}
+
 pub fn is_sigil(pool: &Pool, name: Symbol) -> bool {
     pool.spelling(name).starts_with("sigil_")
 }

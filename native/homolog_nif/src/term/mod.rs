@@ -1,5 +1,6 @@
 //! Quoted ASTs as terms.
 
+mod anchors;
 mod atoms;
 mod decode;
 mod encode;
@@ -7,6 +8,7 @@ mod encode;
 mod heap;
 mod survey;
 
+pub use atoms::spelling;
 pub use decode::{Decoded, Dialect, Escaping, Observer, decode};
 pub use encode::Encoder;
 pub use heap::{Heap, Raw, View};

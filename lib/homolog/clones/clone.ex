@@ -1,0 +1,23 @@
+defmodule Homolog.Clones.Clone do
+  @moduledoc """
+  A family of fragments that are the same code.
+
+    * `:id` - depends on the code alone, not on its place or the order of the scan
+    * `:mass` - that of the heaviest fragment
+    * `:similarity` - 1.0, or for Type III the lowest against the first fragment
+    * `:fragments` - by file and line, except that Type III starts with its representative
+    * `:suggestion` - always `nil`
+  """
+
+  @enforce_keys [:id, :type, :mass, :similarity, :fragments]
+  defstruct @enforce_keys ++ [:suggestion]
+
+  @type t :: %__MODULE__{
+          id: String.t(),
+          type: :type_i | :type_ii | :type_iii,
+          mass: non_neg_integer(),
+          similarity: float(),
+          fragments: [Homolog.Clones.Fragment.t(), ...],
+          suggestion: nil
+        }
+end

@@ -1,0 +1,102 @@
+defmodule Homolog.Clones.Config do
+  @moduledoc false
+  # Layers the options of a scan: the defaults, then the config file, then what the caller gave.
+
+  alias Homolog.Clones.Schema
+  alias Homolog.Options
+
+  @default_file ".homolog.exs"
+  @version 1
+
+  @type t :: %{atom() => term()}
+
+  @doc """
+  Raises `ArgumentError` on a wrong option, naming it with `name`. `config:` names another
+  config file, or none with `false`.
+  """
+  @spec load!([Path.t()], keyword(), (atom() -> atom() | String.t())) :: t()
+  def load!(paths, options, name \\ & &1) do
+    unless Keyword.keyword?(options) do
+      raise ArgumentError, "expected the options to be a keyword list, got: #{inspect(options)}"
+    end
+
+    {file, options} = Keyword.pop(options, :config, File.exists?(@default_file) && @default_file)
+    options = if paths == [], do: options, else: [{:paths, paths} | options]
+
+    Map.new(Schema.options(), fn {key, {_type, default, _description}} -> {key, default} end)
+    |> Map.merge(from_file!(file))
+    |> Map.merge(validate!(options, name))
+  end
+
+  @doc "The options that decide what is found, as the NIF reads them."
+  @spec for_native(t()) :: map()
+  def for_native(config) do
+    config
+    |> Map.take([:min_mass, :min_fuzzy_mass, :min_similarity, :min_occurrences, :normalize_pipes])
+    |> Map.merge(%{
+      abstract_literals: config.literal_mode == :abstract,
+      excluded_macros: config.exclude_macro,
+      ignored_attributes: config.ignore_attribute,
+      included: config.include
+    })
+  end
+
+  # Of a repeated key the first counts, as in any keyword list.
+  defp validate!(options, name) do
+    for {given, value} <- Enum.reverse(options), into: %{} do
+      key = Schema.resolve(given)
+
+      case List.keyfind(Schema.options(), key, 0) do
+        {_, {_type, nil, _description}} when value == nil ->
+          {key, nil}
+
+        {_, {type, _default, _description}} ->
+          case Schema.cast(type, value) do
+            {:ok, value} ->
+              {key, value}
+
+            :error ->
+              raise ArgumentError, Options.invalid(name.(given), value, Schema.describe(type))
+          end
+
+        nil ->
+          raise ArgumentError, Options.unknown(given, Keyword.keys(Schema.options()))
+      end
+    end
+  end
+
+  defp from_file!(file) when file in [false, nil], do: %{}
+
+  defp from_file!(file) when is_binary(file) do
+    {version, options} = file |> evaluate() |> Keyword.pop(:version, @version)
+
+    if version != @version do
+      raise ArgumentError,
+            "its version is #{inspect(version)}, and this Homolog reads #{@version}"
+    end
+
+    validate!(options, & &1)
+  catch
+    kind, reason ->
+      cause =
+        if is_exception(reason),
+          do: Exception.message(reason),
+          else: Exception.format_banner(kind, reason)
+
+      reraise ArgumentError, [message: "#{file}: #{cause}"], __STACKTRACE__
+  end
+
+  defp from_file!(other),
+    do: raise(ArgumentError, Options.invalid(:config, other, "a path or false"))
+
+  defp evaluate(file) do
+    source = with {:ok, source} <- Homolog.Source.Reader.read(file), do: source
+    with {:error, error} <- source, do: raise(error)
+    {value, _bindings} = Code.eval_string(source, [], file: file)
+    options = if is_map(value), do: Map.to_list(value), else: value || []
+
+    if Keyword.keyword?(options),
+      do: options,
+      else: raise(ArgumentError, "expected a keyword list or a map, got: #{inspect(value)}")
+  end
+end

@@ -1,0 +1,118 @@
+defmodule Homolog.Clones.Explain do
+  @moduledoc false
+  # Says why two places are a clone or are not, in the units that the flags take.
+
+  import Homolog.Terminal, only: [inert: 1]
+
+  alias Homolog.Clones.{Clone, Config, Report, Scan}
+  alias Homolog.Clones.Format.{Console, SideBySide}
+  alias Homolog.{Files, Native}
+
+  @type place :: {Path.t(), pos_integer()}
+
+  @doc "Each copy of `clone` beside the first."
+  @spec family(Clone.t(), pos_integer()) :: IO.ANSI.ansidata()
+  def family(%Clone{fragments: [first | others]} = clone, width) do
+    [Console.heading(clone), "\n", Enum.map(others, &["\n", SideBySide.render(first, &1, width)])]
+  end
+
+  @doc "The verdict on two places, what was measured, and their code."
+  @spec places([place()], Report.t(), Config.t(), pos_integer()) ::
+          {:ok, IO.ANSI.ansidata()} | {:error, Homolog.Error.t()}
+  def places([{left_path, left_line}, {right_path, right_line}] = places, report, config, width) do
+    read = Scan.reader(config)
+
+    with {:ok, left} <- read.(left_path), {:ok, right} <- read.(right_path) do
+      found =
+        Native.explain_clones({left, left_line}, {right, right_line}, Config.for_native(config))
+
+      clone = Enum.find(report.clones, &covers?(&1, places))
+      {:ok, [verdict(clone), "\n\n", details(found, places, clone, config, width)]}
+    end
+  end
+
+  defp covers?(clone, places) do
+    [left, right] = for place <- places, do: Enum.filter(clone.fragments, &holds?(&1, place))
+    left != [] and right != [] and length(Enum.uniq(left ++ right)) > 1
+  end
+
+  defp holds?(fragment, {path, line}) do
+    line in fragment.line..fragment.end_line and Path.expand(fragment.file) == Path.expand(path)
+  end
+
+  defp verdict(nil), do: [:bright, "Not reported as a clone.", :reset]
+  defp verdict(clone), do: ["Reported as part of: ", Console.heading(clone)]
+
+  defp details(%{measures: nil, places: found}, places, _clone, _config, _width) do
+    for {what, {path, line}} <- Enum.zip(found, places), not match?({:code, _}, what) do
+      "  #{inert(Files.shown(path))}:#{line} #{absence(what)}\n"
+    end
+  end
+
+  defp details(
+         %{measures: measures, places: [code: left, code: right]},
+         _places,
+         clone,
+         config,
+         width
+       ) do
+    checks = checks(measures, Enum.min_max([left.mass, right.mass]), config)
+
+    [
+      for {passes?, text} <- checks do
+        if passes?,
+          do: [:green, "  yes  ", :reset, text, "\n"],
+          else: [:red, "  no   ", :reset, text, "\n"]
+      end,
+      remark(clone, Enum.all?(checks, &elem(&1, 0))),
+      "\n",
+      SideBySide.render(left, right, width)
+    ]
+  end
+
+  defp absence({:boilerplate, kind}), do: "is boilerplate. Compare it with --include #{kind}."
+  defp absence(:excluded), do: "is left out by --exclude-macro or --ignore-attribute."
+  defp absence(:suppressed), do: "is silenced by a comment."
+  defp absence(:nothing), do: "holds no code to compare."
+
+  defp checks(%{overlap: true}, _masses, _config),
+    do: [{false, "separate: the two places overlap"}]
+
+  defp checks(%{exact: nil} = measures, {lighter, heavier}, config) do
+    [
+      at_least("similarity", measures.similarity, config.min_similarity, "--min-similarity"),
+      at_least("mass of the heavier", heavier, config.min_fuzzy_mass, "--min-fuzzy-mass"),
+      at_least(
+        "mass of the lighter",
+        lighter,
+        measures.min_lighter_mass,
+        "--min-mass, and two thirds of --min-fuzzy-mass"
+      ),
+      at_least(
+        "calls and branches in common",
+        measures.logic_similarity,
+        measures.min_logic_similarity,
+        "follows --min-similarity"
+      ),
+      {not measures.mostly_data,
+       "logic, not mostly data, which must have equal values (--include data)"}
+    ]
+  end
+
+  defp checks(_equal, {lighter, _heavier}, config) do
+    [{true, "equal once normalized"}, at_least("mass", lighter, config.min_mass, "--min-mass")]
+  end
+
+  defp at_least(name, value, least, flag),
+    do: {value >= least, "#{name} #{value}, needs #{least} (#{flag})"}
+
+  defp remark(nil, true) do
+    "\nThe two qualify. They are inside a larger clone, in other families or in files that are " <>
+      "not scanned, or there are fewer copies than --min-occurrences.\n"
+  end
+
+  defp remark(%Clone{}, false),
+    do: "\nThese two do not qualify alone, but the code around or in them does.\n"
+
+  defp remark(_clone, _qualify?), do: []
+end

@@ -1,0 +1,156 @@
+defmodule Homolog.Clones.Format.Console do
+  @moduledoc false
+  # The report for people.
+
+  import Homolog.Terminal, only: [count: 2, count: 3, inert: 1, number: 1]
+
+  alias Homolog.Clones.{Clone, Fragment, Report}
+  alias Homolog.Clones.Format.Snippet
+
+  @max_places 8
+  @max_lines 12
+  @max_width 120
+
+  @doc "The `top` clones, or all of them for 0, and the summary."
+  @spec render(Report.t(), non_neg_integer(), boolean()) :: IO.chardata()
+  def render(%Report{} = report, top, color?) do
+    {shown, rest} = if top == 0, do: {report.clones, []}, else: Enum.split(report.clones, top)
+    IO.ANSI.format([Enum.map(shown, &clone(&1, color?)), summary(report, rest)], color?)
+  end
+
+  @doc "One line that says what kind of clone this is."
+  @spec heading(Clone.t()) :: IO.ANSI.ansidata()
+  def heading(%Clone{} = clone) do
+    copies = count(length(clone.fragments), "copy", "copies")
+
+    [
+      :bright,
+      copies,
+      ", ",
+      kind(clone),
+      :reset,
+      :faint,
+      "  mass #{clone.mass}, id #{clone.id}",
+      :reset
+    ]
+  end
+
+  @doc "A fragment's `file:line`, size and owner."
+  @spec place(Fragment.t()) :: IO.ANSI.ansidata()
+  def place(%Fragment{} = fragment) do
+    owner = [fragment.module, fragment.function] |> Enum.reject(&is_nil/1) |> Enum.join(".")
+    size = count(fragment.end_line - fragment.line + 1, "line")
+    about = if owner == "", do: size, else: "#{inert(owner)}, #{size}"
+    [:cyan, link(fragment), :reset, "  ", :faint, about, :reset]
+  end
+
+  defp link(fragment), do: "#{inert(fragment.file)}:#{fragment.line}"
+
+  defp kind(%Clone{type: :type_i}), do: "identical (Type I)"
+  defp kind(%Clone{type: :type_ii}), do: "with other names or values (Type II)"
+
+  defp kind(%Clone{similarity: similarity}),
+    do: "edited, #{floor(similarity * 100 + 1.0e-9)}% alike (Type III)"
+
+  defp clone(%Clone{fragments: [first | others]} = clone, color?) do
+    {listed, unlisted} = Enum.split(clone.fragments, @max_places)
+    more = "  and #{length(unlisted)} more: mix clones.explain #{clone.id}\n"
+
+    [
+      [heading(clone), "\n"],
+      Enum.map(listed, &["  ", place(&1), "\n"]),
+      if(unlisted == [], do: [], else: more),
+      code(clone.type, first, Enum.find(others, first, &(&1.source != first.source)), color?),
+      "\n"
+    ]
+  end
+
+  defp code(:type_i, first, _second, color?) do
+    {lines, _} = Snippet.compare(first, first)
+    listing(first, lines, lines, color?)
+  end
+
+  # The first copy for context, then only the lines in which another departs from it.
+  defp code(_type, first, second, color?) do
+    {in_first, in_second} = Snippet.compare(first, second)
+    changed = Enum.filter(in_second, &Snippet.differs?/1)
+
+    [
+      listing(first, excerpt(in_first), in_first, color?),
+      if(changed == [], do: [], else: listing(second, changed, changed, color?))
+    ]
+  end
+
+  # A long fragment gives up lines of context to keep the lines that differ.
+  defp excerpt(lines) do
+    {head, tail} = Enum.split(lines, div(@max_lines, 3))
+    {changed, same} = Enum.split_with(tail, &Snippet.differs?/1)
+    Enum.sort(Enum.take(head ++ changed ++ same, @max_lines))
+  end
+
+  defp listing(fragment, chosen, all, color?) do
+    [{first, _} | _] = shown = Enum.take(chosen, @max_lines)
+    gutter = String.length("#{fragment.end_line}")
+    margin = fn text -> [:faint, "    ", String.pad_leading(text, gutter), " │ ", :reset] end
+
+    {rows, _last} =
+      Enum.map_reduce(shown, first - 1, fn {number, _} = line, previous ->
+        gap =
+          if number > previous + 1,
+            do: [:faint, String.pad_leading("⋮\n", gutter + 7), :reset],
+            else: []
+
+        {[gap | row(line, margin, color?)], number}
+      end)
+
+    hidden = length(all) - length(shown)
+
+    rest =
+      if hidden > 0, do: [margin.(""), :faint, count(hidden, "more line"), :reset, "\n"], else: []
+
+    ["\n    ", :faint, link(fragment), :reset, "\n", rows, rest]
+  end
+
+  defp row({number, _} = whole, margin, color?) do
+    [line | cut] = Snippet.wrap(whole, @max_width)
+    text = [margin.("#{number}"), Snippet.paint(line), if(cut == [], do: "\n", else: "…\n")]
+
+    if color? or not Snippet.differs?(line),
+      do: text,
+      else: [text, margin.(""), Snippet.carets(line), "\n"]
+  end
+
+  defp summary(%Report{stats: stats} = report, hidden) do
+    scanned = "#{count(stats.files, "file")} (#{count(stats.lines, "line")})"
+
+    notes = [
+      hidden != [] &&
+        "Showing the #{number(stats.clones - length(hidden))} largest. Use --top 0 to see all, " <>
+          "or mix clones.explain ID for one in full.",
+      report.skipped != [] && "Skipped #{count(length(report.skipped), "file")}.",
+      stats.searches_cut_short > 0 &&
+        "The search for near misses ran out of budget for " <>
+          "#{count(stats.searches_cut_short, "piece")} of code, so some may be missing."
+    ]
+
+    [verdict(report, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
+  end
+
+  defp verdict(%Report{clones: []}, scanned), do: [:green, "No clones in #{scanned}.", :reset]
+
+  defp verdict(%Report{clones: clones, stats: stats}, scanned) do
+    counts = Enum.frequencies_by(clones, & &1.type)
+    kinds = [type_i: "identical", type_ii: "renamed", type_iii: "edited"]
+
+    by_kind =
+      Enum.join(
+        for({type, name} <- kinds, counts[type], do: "#{number(counts[type])} #{name}"),
+        ", "
+      )
+
+    [
+      [:bright, "#{count(stats.clones, "clone")} in #{scanned}", :reset, ": #{by_kind}.\n"],
+      "#{count(stats.duplicated_lines, "line is", "lines are")} duplicated (#{stats.duplicated_percent}%)."
+    ]
+  end
+end

@@ -1,0 +1,29 @@
+defmodule Homolog.Clones.Format.JSON do
+  @moduledoc false
+  # The report for programs. docs/clones.md specifies it; keys may be added but never changed.
+
+  alias Homolog.Clones.Report
+
+  @stats ~w(files lines clones duplicated_lines duplicated_percent searches_cut_short)a
+  @fragment ~w(file line column end_line end_column mass module function)a
+
+  @doc "The whole report."
+  @spec render(Report.t()) :: iodata()
+  def render(%Report{} = report) do
+    document = [
+      schema_version: 1,
+      stats: fields(report.stats, @stats),
+      clones: Enum.map(report.clones, &clone/1),
+      skipped: Enum.map(report.skipped, &fields(&1, ~w(file line reason message)a))
+    ]
+
+    [Homolog.Native.encode_json(document), ?\n]
+  end
+
+  defp clone(clone) do
+    fragments = Enum.map(clone.fragments, &fields(&1, @fragment))
+    fields(%{clone | fragments: fragments}, ~w(id type mass similarity fragments suggestion)a)
+  end
+
+  defp fields(record, keys), do: for(key <- keys, do: {key, Map.fetch!(record, key)})
+end

@@ -1,0 +1,86 @@
+defmodule Homolog.Command do
+  @moduledoc false
+  # What the Mix tasks share: flags, messages on stderr and exit statuses.
+
+  alias Homolog.{Error, Options, Terminal}
+
+  @progress_interval_ms 1_000
+
+  @doc """
+  Runs `job`, which returns the exit status. An `ArgumentError` or a `Homolog.Error` is
+  printed and gives status 2. Any status but 0 exits, which also stops a Mix alias.
+  """
+  @spec run((() -> 0..2)) :: :ok
+  def run(job) do
+    case status(job) do
+      0 -> :ok
+      status -> exit({:shutdown, status})
+    end
+  end
+
+  defp status(job) do
+    job.()
+  rescue
+    error in [ArgumentError, Error] ->
+      say("error: " <> Exception.message(error))
+      2
+
+    # Left alone it would end in status 1, which means that the code has clones.
+    error ->
+      say(Exception.format(:error, error, __STACKTRACE__))
+      2
+  end
+
+  @doc "`OptionParser.parse/2` in strict mode. A wrong flag raises `ArgumentError`."
+  @spec parse!([String.t()], keyword()) :: {keyword(), [String.t()]}
+  def parse!(arguments, switches) do
+    case OptionParser.parse(arguments, strict: switches) do
+      {options, rest, []} ->
+        {options, rest}
+
+      {_options, _rest, [{given, value} | _]} ->
+        types = Map.new(switches, fn {key, type} -> {Options.flag(key), type} end)
+        raise ArgumentError, complaint(given, value, types)
+    end
+  end
+
+  defp complaint(flag, _value, types) when not is_map_key(types, flag),
+    do: Options.unknown(flag, Map.keys(types))
+
+  defp complaint(flag, nil, _types), do: "#{flag} needs a value"
+
+  defp complaint(flag, value, types) do
+    expected = %{integer: "a whole number", float: "a number", boolean: "no value"}
+    Options.invalid(flag, value, Map.fetch!(expected, types[flag]))
+  end
+
+  @doc "Prints to stderr, which leaves stdout to the report."
+  @spec say(String.t()) :: :ok
+  def say(message) do
+    IO.puts(:stderr, message |> String.split("\n") |> Enum.map_join("\n", &Terminal.inert/1))
+  end
+
+  @doc "Names a file that was left out, and why."
+  @spec say_skipped(Error.t()) :: :ok
+  def say_skipped(%Error{} = error) do
+    [cause | _hints] = String.split(error.message, "\n")
+    say("#{Terminal.inert(Error.place(error))}: skipped: #{cause}")
+  end
+
+  @doc "A callback for a scan, which reports on stderr once a second, and so only on a long one."
+  @spec progress() :: (pos_integer(), pos_integer() -> :ok)
+  def progress do
+    now = fn -> System.monotonic_time(:millisecond) end
+    due = :atomics.new(1, [])
+    :atomics.put(due, 1, now.() + 2 * @progress_interval_ms)
+
+    fn done, total ->
+      if now.() >= :atomics.get(due, 1) do
+        :atomics.put(due, 1, now.() + @progress_interval_ms)
+        say("Read #{Terminal.number(done)} of #{Terminal.count(total, "file")}")
+      else
+        :ok
+      end
+    end
+  end
+end

@@ -1,0 +1,49 @@
+defmodule Homolog.Error do
+  @moduledoc """
+  Why a file or a piece of source could not be used, and where.
+
+  `:reason` is for programs to match on:
+
+    * `:syntax` - Elixir cannot parse it
+    * `:encoding` - it is neither UTF-8 nor marked as UTF-16
+    * `:limit` - it is larger or more deeply nested than Homolog takes
+    * `:unreadable` - the system would not let it be read
+    * `:missing` - there is no such file or folder
+    * `:internal` - a bug in Homolog
+
+  `:message` is for people. `:file`, `:line` and `:column` are `nil` where they do not apply.
+  """
+
+  defexception [:reason, :file, :line, :column, :message]
+
+  @type t :: %__MODULE__{
+          reason: atom(),
+          file: Path.t() | nil,
+          line: pos_integer() | nil,
+          column: pos_integer() | nil,
+          message: String.t()
+        }
+
+  @impl true
+  def message(%__MODULE__{} = error) do
+    case place(error) do
+      "" -> error.message
+      place -> "#{place}: #{error.message}"
+    end
+  end
+
+  @doc """
+  Where the error is, in the form that terminals and editors open.
+
+      iex> Homolog.Error.place(%Homolog.Error{file: "lib/a.ex", line: 4, column: 2})
+      "lib/a.ex:4:2"
+  """
+  @spec place(t()) :: String.t()
+  def place(%__MODULE__{file: nil, line: line} = error) when line != nil do
+    place(%{error | file: "nofile"})
+  end
+
+  def place(%__MODULE__{} = error) do
+    [error.file, error.line, error.column] |> Enum.take_while(& &1) |> Enum.join(":")
+  end
+end

@@ -1,0 +1,89 @@
+defmodule Homolog.Files do
+  @moduledoc false
+  # Decides which files a task looks at. Every front end shares it.
+
+  alias Homolog.{Error, Native}
+
+  @typedoc "A path and the file's size."
+  @type file :: {Path.t(), non_neg_integer()}
+
+  @doc """
+  The files that `paths` name or hold, each once, and an error for each path that cannot
+  be listed. With no paths, those of the current project.
+  """
+  @spec find([Path.t()], [String.t()]) :: {[file()], [Error.t()]}
+  def find([], ignored), do: walk(project_paths(), [], ignored)
+
+  def find(paths, ignored) do
+    {roots, missing} = paths |> Enum.flat_map(&expand/1) |> Enum.split_with(&exists?/1)
+    error = %Error{reason: :missing, message: "no such file or folder"}
+    walk(roots, for(path <- missing, do: %{error | file: shown(path)}), ignored)
+  end
+
+  @doc "How a report names `path`: from the working folder if it lies there, and as valid text."
+  @spec shown(Path.t()) :: String.t()
+  def shown("./" <> path) when path != "", do: shown(String.trim_leading(path, "/"))
+
+  def shown(path) do
+    path = if Path.type(path) == :absolute, do: Path.relative_to_cwd(path), else: path
+    if String.valid?(path), do: path, else: Enum.map_join(String.codepoints(path), &escape/1)
+  end
+
+  defp escape(text), do: if(String.valid?(text), do: text, else: "\\x" <> Base.encode16(text))
+
+  # A config file's paths have not been through a shell.
+  defp expand(path) do
+    with false <- exists?(path),
+         true <- String.contains?(path, ["*", "?", "{"]),
+         [_ | _] = matches <- Path.wildcard(path) do
+      Enum.filter(matches, &(File.dir?(&1) or Path.extname(&1) in [".ex", ".exs"]))
+    else
+      _ -> [path]
+    end
+  end
+
+  defp exists?(path), do: match?({:ok, _}, File.lstat(path))
+
+  defp walk(roots, errors, ignored) do
+    case Native.find_files(Enum.sort(roots), ["ex", "exs"], ignored) do
+      {:ok, found} ->
+        unreadable =
+          for {:unreadable, path, cause} <- found,
+              do: %Error{
+                reason: :unreadable,
+                file: shown(path),
+                message: "cannot be read: #{cause}"
+              }
+
+        {for({:file, path, size} <- found, do: {path, size}), errors ++ unreadable}
+
+      {:error, message} ->
+        raise ArgumentError, "invalid pattern to ignore: #{message}"
+    end
+  end
+
+  defp project_paths do
+    cond do
+      Process.whereis(Mix.ProjectStack) && Mix.Project.get() ->
+        Enum.filter(mix_paths(), &exists?/1)
+
+      (conventional = Path.wildcard("lib") ++ Path.wildcard("apps/*/lib")) != [] ->
+        conventional
+
+      true ->
+        ["."]
+    end
+  end
+
+  defp mix_paths do
+    case Mix.Project.apps_paths() do
+      nil ->
+        Mix.Project.config()[:elixirc_paths]
+
+      apps ->
+        for {app, folder} <- apps,
+            path <- Mix.Project.in_project(app, folder, fn _ -> mix_paths() end),
+            do: Path.expand(path, folder)
+    end
+  end
+end

@@ -1,0 +1,39 @@
+defmodule Homolog.Parallel do
+  @moduledoc false
+  # Works through files on all cores, each in a process that then ends and frees its heap.
+
+  # With this much heap from the start, parsing a file needs hardly any garbage collection.
+  @heap_words_per_byte 16
+  @max_heap_words 2_000_000
+
+  @doc "Streams `work` over the paths of `files`. Results come in any order."
+  @spec stream([Homolog.Files.file()], (Path.t() -> term())) :: Enumerable.t()
+  def stream(files, work) do
+    files
+    # The largest first, so that no core is left alone with one at the end.
+    |> Enum.sort_by(fn {_path, size} -> -size end)
+    |> Task.async_stream(&with_heap(&1, work), ordered: false, timeout: :infinity)
+    |> Stream.map(fn {:ok, result} -> result end)
+  end
+
+  @doc "Runs `work` in a process of its own. What it raises is raised in the caller."
+  @spec apart((() -> result)) :: result when result: term()
+  def apart(work) do
+    case Task.await(Task.async(fn -> attempt(work) end), :infinity) do
+      {:ok, result} -> result
+      {:error, exception, stacktrace} -> reraise exception, stacktrace
+    end
+  end
+
+  defp attempt(work) do
+    {:ok, work.()}
+  rescue
+    exception -> {:error, exception, __STACKTRACE__}
+  end
+
+  defp with_heap({path, size}, work) do
+    Process.flag(:min_heap_size, min(size * @heap_words_per_byte, @max_heap_words))
+    :erlang.garbage_collect()
+    work.(path)
+  end
+end

@@ -1,0 +1,63 @@
+defmodule Homolog.Source.Reader do
+  @moduledoc false
+  # The one place where a file's bytes become text.
+
+  alias Homolog.Error
+
+  @max_bytes 16 * 1024 * 1024
+
+  @doc "The text of the file as UTF-8, without a byte-order mark. The error lacks its `:file`."
+  @spec read(Path.t()) :: {:ok, String.t()} | {:error, Error.t()}
+  def read(path) do
+    # Raw, since the file server would make all cores wait in one queue.
+    with {:ok, file} <- :file.open(path, [:read, :raw, :binary]),
+         {:ok, bytes} <- read_and_close(file) do
+      decode(bytes)
+    else
+      {:error, :too_large} ->
+        {:error, %Error{reason: :limit, message: "larger than #{div(@max_bytes, 1024 ** 2)} MiB"}}
+
+      {:error, reason} ->
+        message = "cannot be read: #{:file.format_error(reason)}"
+        {:error, %Error{reason: :unreadable, message: message}}
+    end
+  end
+
+  defp read_and_close(file) do
+    case :file.position(file, :eof) do
+      {:ok, 0} -> {:ok, ""}
+      {:ok, size} when size > @max_bytes -> {:error, :too_large}
+      {:ok, size} -> with :eof <- :file.pread(file, 0, size), do: {:ok, ""}
+      {:error, reason} -> {:error, reason}
+    end
+  after
+    :file.close(file)
+  end
+
+  @doc "`bytes` as UTF-8 text, without a byte-order mark."
+  @spec decode(binary()) :: {:ok, String.t()} | {:error, Error.t()}
+  def decode(bytes) do
+    {marked, mark_size} = :unicode.bom_to_encoding(bytes)
+    encoding = if mark_size == 0, do: :utf8, else: marked
+    body = binary_part(bytes, mark_size, byte_size(bytes) - mark_size)
+
+    case :unicode.characters_to_binary(body, encoding) do
+      text when is_binary(text) -> {:ok, text}
+      {_failure, valid, rest} -> {:error, invalid(encoding, valid, IO.iodata_to_binary(rest))}
+    end
+  end
+
+  defp invalid(encoding, valid, <<byte, _::binary>>) do
+    lines = String.split(valid, "\n")
+    name = with {name, _endianness} <- encoding, do: name
+
+    %Error{
+      reason: :encoding,
+      line: length(lines),
+      column: String.length(List.last(lines)) + 1,
+      message:
+        "not valid #{name |> Atom.to_string() |> String.replace("utf", "UTF-")} " <>
+          "(byte 0x#{Base.encode16(<<byte>>)}). Save the file as UTF-8."
+    }
+  end
+end

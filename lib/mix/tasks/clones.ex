@@ -1,0 +1,73 @@
+defmodule Mix.Tasks.Clones do
+  @shortdoc "Finds duplicated code"
+
+  @moduledoc """
+  Finds duplicated code: identical, renamed or edited.
+
+      mix clones [PATHS] [OPTIONS]
+
+  Without paths, scans the project's `elixirc_paths`, in every app of an umbrella. The code
+  is parsed, and never compiled or run.
+
+  ## Options
+
+  Flags are laid over the options in `.homolog.exs`, a keyword list with the same names:
+  `[min_mass: 40, ignore: ["lib/generated"]]`.
+
+  #{Homolog.Clones.Schema.docs(:flags)}
+    * `--config` - another config file to read
+
+  ## Exit status
+
+    * 0 - no more clones than `--max-clones`
+    * 1 - more clones than that
+    * 2 - the job could not be done, or a file was skipped under `--strict`
+  """
+
+  use Mix.Task
+
+  alias Homolog.Clones.CLI
+  alias Homolog.Clones.Format.{Console, JSON}
+  alias Homolog.{Command, Terminal}
+
+  @impl true
+  def run(arguments) do
+    Command.run(fn ->
+      {options, paths} = CLI.parse!(arguments)
+      {report, config} = CLI.scan!(paths, options)
+      report |> render(config) |> write!(config.output)
+      status(report, config)
+    end)
+  end
+
+  defp render(report, %{format: :json}), do: JSON.render(report)
+
+  defp render(report, %{format: :console} = config) do
+    color? = if config.output, do: config.color == true, else: Terminal.color?(config.color)
+    Console.render(report, config.top, color?)
+  end
+
+  defp write!(text, nil), do: IO.write(text)
+
+  defp write!(text, path) do
+    _ = File.mkdir_p(Path.dirname(path))
+
+    case File.write(path, text) do
+      :ok ->
+        Command.say("Wrote #{path}")
+
+      {:error, reason} ->
+        raise ArgumentError, "cannot write #{path}: #{:file.format_error(reason)}"
+    end
+  end
+
+  defp status(%{skipped: [_ | _] = skipped}, %{strict: true}) do
+    Command.say(
+      "error: --strict is set, and #{Terminal.count(length(skipped), "file was", "files were")} skipped"
+    )
+
+    2
+  end
+
+  defp status(report, config), do: if(report.stats.clones > config.max_clones, do: 1, else: 0)
+end

@@ -1,0 +1,78 @@
+defmodule Mix.Tasks.Clones.Explain do
+  @shortdoc "Shows a clone in full, or says why two places are none"
+
+  @moduledoc """
+  Shows one clone side by side, or says why two places did or did not match.
+
+      mix clones.explain ID [PATHS] [OPTIONS]
+      mix clones.explain FILE:LINE FILE:LINE [PATHS] [OPTIONS]
+
+  `ID` is a clone's id, or enough of its start to tell it from the others. A place means
+  the outermost code that starts on that line; the first clause of a function means all of
+  them. The paths and options are those of `mix clones`: give the same ones.
+
+  The exit status is 0, or 2 if there is no such clone or a file cannot be read.
+  """
+
+  use Mix.Task
+
+  alias Homolog.Clones.{CLI, Config, Explain, Scan}
+  alias Homolog.{Command, Options, Terminal}
+
+  @usage "expected a clone's id, or two places as FILE:LINE FILE:LINE"
+  @default_width 160
+
+  @impl true
+  def run(arguments) do
+    Command.run(fn ->
+      {options, rest} = CLI.parse!(arguments)
+      {text, config} = rest |> Enum.map(&place/1) |> explain(options)
+      IO.write(IO.ANSI.format(text, Terminal.color?(config.color)))
+      0
+    end)
+  end
+
+  defp place(argument) do
+    case Regex.run(~r/\A(.+?):([1-9]\d{0,8})(?::\d+)?\z/s, argument) do
+      [_, path, line] -> {path, String.to_integer(line)}
+      nil -> argument
+    end
+  end
+
+  defp explain([{left, _} = first, {right, _} = second | paths], options) do
+    config = Config.load!(paths, options, &Options.flag/1)
+    {files, _unlisted} = Homolog.Files.find(config.paths, config.ignore)
+    # The two files are compared even if they lie outside the project.
+    report = Scan.run(%{config | paths: [left, right | Enum.map(files, &elem(&1, 0))]})
+
+    case Explain.places([first, second], report, config, width()) do
+      {:ok, text} -> {text, config}
+      {:error, error} -> raise error
+    end
+  end
+
+  defp explain([id | paths], options) when is_binary(id) do
+    {report, config} = CLI.scan!(paths, options)
+
+    case Enum.filter(report.clones, &String.starts_with?(&1.id, id)) do
+      [clone] ->
+        {Explain.family(clone, width()), config}
+
+      [] ->
+        raise ArgumentError,
+              "no clone has the id #{id}. Give the paths and options that mix clones had"
+
+      clones ->
+        raise ArgumentError, "#{length(clones)} clones have an id that starts with #{id}"
+    end
+  end
+
+  defp explain(_arguments, _options), do: raise(ArgumentError, @usage)
+
+  defp width do
+    case :io.columns() do
+      {:ok, columns} -> columns
+      {:error, _} -> @default_width
+    end
+  end
+end

@@ -1,0 +1,99 @@
+//! Measures two places against each other, as the searches would.
+
+use super::boilerplate::Part;
+use super::report::{CloneType, Fragment, exact_type, fragment, rounded};
+use super::span::{Corpus, Span};
+use super::{Boilerplate, File, Options, near};
+use crate::mass::Mass;
+use crate::outline::Sort;
+use crate::similarity::similarity;
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct Explanation {
+    pub places: Vec<Place>,
+    /// None unless both places hold code.
+    pub measures: Option<Measures>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Place {
+    Code(Fragment),
+    Boilerplate(Boilerplate),
+    Excluded,
+    Suppressed,
+    Nothing,
+}
+
+#[derive(Serialize)]
+pub struct Measures {
+    pub overlap: bool,
+    /// Set if the two are equal once normalized.
+    pub exact: Option<CloneType>,
+    pub mostly_data: bool,
+    pub similarity: f64,
+    pub logic_similarity: f64,
+    pub min_logic_similarity: f64,
+    pub min_lighter_mass: Mass,
+}
+
+/// Each place is a file and a line.
+pub fn explain(places: [(&File, u32); 2], options: &Options) -> Explanation {
+    let corpus = Corpus { files: places.map(|(file, _)| file).to_vec(), options };
+    let found = [0, 1].map(|side| locate(&corpus, side, places[side].1));
+    let measures = match found {
+        [Ok(left), Ok(right)] => Some(measure(&corpus, left, right)),
+        _ => None,
+    };
+    let describe = |found: Result<Span, Place>| {
+        found.map_or_else(|place| place, |span| Place::Code(fragment(&corpus, span)))
+    };
+    Explanation { places: found.map(describe).into(), measures }
+}
+
+fn measure(corpus: &Corpus, left: Span, right: Span) -> Measures {
+    let is_same_file = corpus.file(left).path == corpus.file(right).path;
+    Measures {
+        overlap: is_same_file && left.overlap(Span { file: left.file, ..right }) > 0,
+        exact: (corpus.identity(left) == corpus.identity(right))
+            .then(|| exact_type(corpus, &[left, right])),
+        mostly_data: corpus.is_mostly_data(left) || corpus.is_mostly_data(right),
+        similarity: rounded(similarity(&corpus.cut(left), &corpus.cut(right)).score()),
+        logic_similarity: rounded(near::logic_similarity(corpus, left, right)),
+        min_logic_similarity: rounded(near::min_logic_similarity(corpus.options)),
+        min_lighter_mass: near::min_lighter_mass(corpus.options),
+    }
+}
+
+/// The outermost code that starts on `line`, or else the innermost statement around it.
+/// The first clause of a function stands for all of them.
+fn locate(corpus: &Corpus, side: usize, line: u32) -> Result<Span, Place> {
+    let file = corpus.files[side];
+    let (outline, facts) = (&file.outline, &file.facts);
+    let lines =
+        |range: crate::source::ByteRange| file.lines.line(range.start)..=file.lines.line(range.end);
+    let is_whole = |&index: &usize| facts[index].is_code && outline.0[index].is_whole();
+    let mut around = (0..facts.len())
+        .filter(is_whole)
+        .filter(|&index| lines(facts[index].range).contains(&line));
+    let starting = around.clone().find(|&index| *lines(facts[index].range).start() == line);
+    let left_out = file.left_out.iter().find(|(range, _)| lines(*range).contains(&line));
+    let index = match (starting, left_out) {
+        (Some(index), _) => index,
+        (None, Some((_, Part::Boilerplate(kind)))) => return Err(Place::Boilerplate(*kind)),
+        (None, Some((_, Part::Excluded))) => return Err(Place::Excluded),
+        (None, Some(_)) => return Err(Place::Suppressed),
+        (None, None) => around.next_back().ok_or(Place::Nothing)?,
+    };
+    let mut end = outline.after(index);
+    if outline.0[index].sort == Sort::Definition {
+        let is_clause = |&other: &usize| facts[other].function == facts[index].function;
+        let follows_clause =
+            (0..index).filter(is_clause).any(|other| outline.after(other) == index);
+        while !follows_clause && end < facts.len() && is_clause(&end) {
+            end = outline.after(end);
+        }
+    }
+    Ok(Span::new(side, index..end))
+}

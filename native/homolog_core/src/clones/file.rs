@@ -1,0 +1,152 @@
+//! One source file, reduced to what the searches need.
+
+use super::boilerplate::{Part, classify};
+use super::owners::Owners;
+use super::{Boilerplate, Options, suppression};
+use crate::mass::{Mass, masses};
+use crate::normalize::canonical;
+use crate::outline::{Outline, Outlined, Sort, mix, outline, own_label};
+use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, lex, ranges};
+use crate::syntax::definition_head;
+use crate::tree::{Kind, NodeId, PerNode, Tree};
+
+/// What Elixir's parser made of a file.
+pub struct Parsed<'a> {
+    pub tree: Tree<'a>,
+    pub anchors: PerNode<Anchors>,
+    pub quirks: ParserQuirks,
+}
+
+pub struct File {
+    pub path: String,
+    pub(super) text: String,
+    pub(super) lines: Lines,
+    pub(super) outline: Outline,
+    /// One for each node of the outline.
+    pub(super) facts: Vec<Facts>,
+    pub(super) owners: Owners,
+    /// What was left out of the outline, and why.
+    pub(super) left_out: Vec<(ByteRange, Part)>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Facts {
+    /// As written, less the boilerplate.
+    pub mass: Mass,
+    /// Empty if the node has no text of its own.
+    pub range: ByteRange,
+    /// The calls and branches in the subtree, outside patterns.
+    pub operations: u32,
+    /// Hashes the subtree as written, layout and comments aside.
+    pub verbatim: u32,
+    /// Hashes the literals in the subtree.
+    pub values: u32,
+    /// Equal for the clauses of one function; 0 for anything else.
+    pub function: u32,
+    /// Whether the node may be a fragment, or an item of one.
+    pub is_code: bool,
+}
+
+impl File {
+    pub fn new(path: String, text: String, parsed: Parsed, options: &Options) -> Self {
+        let Parsed { mut tree, anchors, quirks } = parsed;
+        let lexed = lex(&text, quirks);
+        let ranges = ranges(&tree.nodes, &anchors, &text, &lexed);
+        let mut parts = classify(&tree, options);
+        suppression::apply(&tree, &ranges, &text, &lexed, &mut parts);
+
+        let nodes = canonical(&mut tree, options.normalizing());
+        let outlined = outline(&nodes, &tree.pool, |origin| parts[origin].is_outlined());
+        let facts = facts(&tree, &outlined, &parts, &ranges, options);
+        let Outlined { mut outline, .. } = outlined;
+        outline.0.shrink_to_fit();
+        let left_out = left_out(&tree, &parts, &ranges);
+        Self {
+            path,
+            owners: Owners::new(&tree, &ranges),
+            text,
+            lines: lexed.lines,
+            outline,
+            facts,
+            left_out,
+        }
+    }
+}
+
+fn facts(
+    tree: &Tree,
+    Outlined { outline, origins }: &Outlined,
+    parts: &PerNode<Part>,
+    ranges: &PerNode<Option<ByteRange>>,
+    options: &Options,
+) -> Vec<Facts> {
+    let masses = masses(&tree.nodes, |id| parts[id].has_mass());
+    let verbatim = verbatim_hashes(tree);
+    let counts_patterns = !options.excludes(Boilerplate::Patterns);
+    let mut facts = vec![Facts::default(); origins.len()];
+    for (index, (node, &origin)) in outline.0.iter().zip(origins).enumerate().rev() {
+        let counts = counts_patterns || !node.in_pattern;
+        let is_literal = node.size == 1 && node.sort == Sort::Data && !node.is_own_name;
+        let mut values = if is_literal {
+            verbatim[origin]
+        } else if node.own_weight == 2 {
+            // The `"a"` of `"a" => 1`, which abstract mode has made part of the pair's label.
+            verbatim[origin.next()]
+        } else {
+            0
+        };
+        let mut operations = u32::from(node.is_operation());
+        for child in outline.children(index) {
+            operations += facts[child].operations;
+            values = mix(values, facts[child].values.into());
+            // The words of `~w` have no text of their own.
+            facts[child].is_code &= origins[child] != origin;
+        }
+        facts[index] = Facts {
+            mass: masses[origin],
+            range: ranges[origin].unwrap_or_default(),
+            operations,
+            verbatim: verbatim[origin] as u32,
+            values: values as u32,
+            function: function_key(tree, origin),
+            is_code: counts && parts[origin] == Part::Code && ranges[origin].is_some(),
+        };
+    }
+    facts
+}
+
+fn verbatim_hashes(Tree { nodes, pool }: &Tree) -> PerNode<u64> {
+    let mut hashes = PerNode::filled(nodes, 0);
+    for id in nodes.ids().rev() {
+        let kind = match nodes.kind(id) {
+            Kind::Variable(variable) => Kind::Call(variable.name),
+            other => other,
+        };
+        hashes[id] = nodes.children(id).map(|child| hashes[child]).fold(own_label(kind, pool), mix);
+    }
+    hashes
+}
+
+fn function_key(Tree { nodes, pool }: &Tree, id: NodeId) -> u32 {
+    definition_head(nodes, id).map_or(0, |head| {
+        mix(own_label(nodes.kind(head), pool), nodes[head].arity.into()) as u32 | 1
+    })
+}
+
+fn left_out(
+    tree: &Tree,
+    parts: &PerNode<Part>,
+    ranges: &PerNode<Option<ByteRange>>,
+) -> Vec<(ByteRange, Part)> {
+    let mut found = Vec::new();
+    let mut id = NodeId::ROOT;
+    while id.index() < tree.nodes.count() {
+        if parts[id].has_mass() {
+            id = id.next();
+        } else {
+            found.extend(ranges[id].map(|range| (range, parts[id])));
+            id = tree.nodes.after(id);
+        }
+    }
+    found
+}

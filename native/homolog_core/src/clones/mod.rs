@@ -1,0 +1,89 @@
+//! Finds duplicated code.
+//!
+//! Each file is read once into a [`File`]: an outline of its logic, without its boilerplate.
+//! [`detect`] then proposes families from three searches and keeps the maximal ones.
+
+mod boilerplate;
+mod exact;
+mod explain;
+mod file;
+mod maximal;
+mod near;
+mod owners;
+mod report;
+mod runs;
+mod span;
+mod suppression;
+
+pub use explain::{Explanation, explain};
+pub use file::{File, Parsed};
+pub use report::{CloneType, Family, Fragment, Report, Stats};
+
+use crate::mass::Mass;
+use crate::normalize;
+use serde::Deserialize;
+use span::{Corpus, Span};
+
+/// The options of `mix clones` that decide what is found. `Homolog.Clones.Config` documents them.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Options {
+    pub min_mass: Mass,
+    pub min_fuzzy_mass: Mass,
+    pub min_similarity: f64,
+    pub min_occurrences: usize,
+    pub abstract_literals: bool,
+    pub normalize_pipes: bool,
+    pub excluded_macros: Vec<String>,
+    pub ignored_attributes: Vec<String>,
+    pub included: Vec<Boilerplate>,
+}
+
+/// The kinds of code that are left out unless asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Boilerplate {
+    Directives,
+    Docs,
+    Declarations,
+    Wiring,
+    Data,
+    Patterns,
+}
+
+impl Options {
+    fn excludes(&self, kind: Boilerplate) -> bool {
+        !self.included.contains(&kind)
+    }
+
+    fn normalizing(&self) -> normalize::Options {
+        let Self { abstract_literals, normalize_pipes, .. } = *self;
+        normalize::Options { abstract_literals, normalize_pipes, normalize_variables: true }
+    }
+}
+
+/// A family before it is known to be maximal.
+struct Candidate {
+    /// Sets of spans that are equal once normalized. There are several only for near misses, and
+    /// then all are similar to the first.
+    classes: Vec<Vec<Span>>,
+    /// The lowest, against the first class.
+    similarity: f64,
+}
+
+impl Candidate {
+    fn spans(&self) -> impl Iterator<Item = Span> {
+        self.classes.iter().flatten().copied()
+    }
+}
+
+/// The same files give the same report, in any order and on any number of threads.
+/// `options` must be those that the files were read with.
+pub fn detect(mut files: Vec<&File>, options: &Options) -> Report {
+    files.sort_by(|left, right| left.path.cmp(&right.path));
+    let corpus = Corpus { files, options };
+    let (mut candidates, near) =
+        rayon::join(|| exact::candidates(&corpus), || near::search(&corpus));
+    candidates.extend(near.candidates);
+    candidates.retain(|candidate| candidate.spans().count() >= options.min_occurrences);
+    report::build(&corpus, &maximal::select(&corpus, candidates), near.cut_short)
+}

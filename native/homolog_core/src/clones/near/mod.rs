@@ -1,0 +1,186 @@
+//! Type III: copies that were edited.
+//!
+//! From the heaviest down, each unit that has no family yet becomes a representative and takes the
+//! free units similar to itself. So families never chain, and a thousand like clauses cost a
+//! thousand alignments, not half a million.
+
+mod index;
+mod units;
+
+use super::span::{Corpus, Span};
+use super::{Boilerplate, Candidate, Options};
+use crate::mass::Mass;
+use crate::similarity::similarity;
+use index::Index;
+use rayon::prelude::*;
+use std::cmp::Reverse;
+use units::Unit;
+
+/// Units searched at once. It is fixed, so that the number of threads changes no result.
+const BATCH: usize = 32;
+/// The budgets of one unit's search.
+const MAX_CANDIDATES: usize = 50_000;
+const MAX_FAILED_ALIGNMENTS: usize = 100;
+
+pub struct Found {
+    pub candidates: Vec<Candidate>,
+    pub cut_short: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Free,
+    Member,
+    /// Has searched, and took every free unit that is similar to it.
+    Searched,
+}
+
+#[derive(Default)]
+struct Neighbours {
+    /// With their similarity, the closest first.
+    similar: Vec<(usize, f64)>,
+    is_cut_short: bool,
+}
+
+pub fn search(corpus: &Corpus) -> Found {
+    let options = corpus.options;
+    let mut found = Found { candidates: Vec::new(), cut_short: 0 };
+    if options.min_similarity >= 1.0 {
+        return found;
+    }
+    let min_mass = min_lighter_mass(options);
+    let files = (0..corpus.files.len()).into_par_iter();
+    let units = units::units(
+        corpus,
+        files.flat_map_iter(|file| units::spans(corpus, file, min_mass)).collect(),
+    );
+    let index = Index::new(&units, options.min_similarity);
+    let mut search =
+        Search { corpus, units: &units, index, states: vec![State::Free; units.len()] };
+
+    let mut waiting = (0..units.len()).filter(|&unit| units[unit].mass >= options.min_fuzzy_mass);
+    loop {
+        let free = waiting.by_ref().filter(|&unit| search.states[unit] == State::Free);
+        let batch: Vec<_> = free.take(BATCH).collect();
+        if batch.is_empty() {
+            return found;
+        }
+        let results: Vec<_> = batch.par_iter().map(|&unit| search.neighbours(unit)).collect();
+        for (unit, neighbours) in batch.into_iter().zip(results) {
+            if search.states[unit] == State::Free {
+                found.cut_short += usize::from(neighbours.is_cut_short);
+                found.candidates.extend(search.gather(unit, &neighbours.similar));
+            }
+        }
+    }
+}
+
+/// Two functions that only share a long pattern or a table are alike in weight but not in logic.
+/// Logic is a fraction of the weight, so one edit takes a larger share of it: twice as much may go.
+pub fn min_logic_similarity(options: &Options) -> f64 {
+    if options.excludes(Boilerplate::Patterns) {
+        (2.0 * options.min_similarity - 1.0).max(0.0)
+    } else {
+        0.0
+    }
+}
+
+/// The lighter of two copies may fall short of `min_fuzzy_mass` by what was deleted from it.
+pub fn min_lighter_mass(options: &Options) -> Mass {
+    options.min_mass.max(options.min_fuzzy_mass / 3 * 2)
+}
+
+/// The share of their calls and branches that two spans have in common.
+pub fn logic_similarity(corpus: &Corpus, left: Span, right: Span) -> f64 {
+    match &units::units(corpus, vec![left, right])[..] {
+        [left, right] => left.logic_similarity(right, left.overlap(right)),
+        _ => 1.0,
+    }
+}
+
+struct Search<'s> {
+    corpus: &'s Corpus<'s>,
+    units: &'s [Unit],
+    index: Index<'s>,
+    states: Vec<State>,
+}
+
+impl Search<'_> {
+    fn neighbours(&self, number: usize) -> Neighbours {
+        let unit = &self.units[number];
+        let is_open = |&other: &usize| other != number && self.states[other] != State::Searched;
+        let mut others: Vec<_> =
+            self.index.candidates(unit).filter(is_open).take(MAX_CANDIDATES).collect();
+        let mut found =
+            Neighbours { similar: Vec::new(), is_cut_short: others.len() == MAX_CANDIDATES };
+        others.sort_unstable();
+        others.dedup();
+
+        let promising = |number: usize| {
+            let (other, overlap) = (&self.units[number], unit.overlap(&self.units[number]));
+            let is_promising = self.index.suffices(overlap.weight, unit, other)
+                && unit.logic_similarity(other, overlap)
+                    >= min_logic_similarity(self.corpus.options) - 1e-9
+                && !other.touches(&unit.spans);
+            is_promising.then(|| {
+                (
+                    self.states[number] != State::Free,
+                    unit.weight + other.weight - 2 * overlap.weight,
+                    number,
+                )
+            })
+        };
+        let mut others: Vec<_> = others.into_iter().filter_map(promising).collect();
+        others.sort_unstable();
+
+        let cut = once_cell::unsync::Lazy::new(|| self.corpus.cut(unit.spans[0]));
+        let mut failures = 0;
+        for (_, _, other) in others {
+            if failures == MAX_FAILED_ALIGNMENTS {
+                found.is_cut_short = true;
+                break;
+            }
+            if self.states[other] == State::Member && !found.similar.is_empty() {
+                break;
+            }
+            let measured = similarity(&cut, &self.corpus.cut(self.units[other].spans[0]));
+            if self.index.suffices(measured.shared, unit, &self.units[other]) {
+                found.similar.push((other, measured.score()));
+            } else {
+                failures += 1;
+                found.is_cut_short |= !measured.is_complete;
+            }
+        }
+        found.similar.sort_by_key(|&(_, score)| Reverse(score.to_bits()));
+        found
+    }
+
+    /// A unit whose only neighbours are in other families is reported with the closest of them.
+    fn gather(&mut self, representative: usize, similar: &[(usize, f64)]) -> Option<Candidate> {
+        self.states[representative] = State::Searched;
+        let mut members: Vec<_> =
+            similar.iter().filter(|(other, _)| self.states[*other] == State::Free).collect();
+        if members.is_empty() {
+            members.push(similar.first()?);
+        }
+        let mut family =
+            Candidate { classes: vec![self.units[representative].spans.clone()], similarity: 1.0 };
+        let mut taken = std::collections::BTreeSet::new();
+        for &(member, score) in members {
+            let spans = &self.units[member].spans;
+            let overlaps = |span: &Span| {
+                let before = taken.range(..Span { start: span.end, end: 0, ..*span }).next_back();
+                before.is_some_and(|other| span.overlap(*other) > 0)
+            };
+            if !spans.iter().any(overlaps) {
+                taken.extend(spans);
+                family.classes.push(spans.clone());
+                family.similarity = score;
+                if self.states[member] == State::Free {
+                    self.states[member] = State::Member;
+                }
+            }
+        }
+        Some(family)
+    }
+}

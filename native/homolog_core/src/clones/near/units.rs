@@ -1,0 +1,170 @@
+//! The stretches of code that are compared for near misses, and what an index knows of each.
+
+use crate::clones::exact;
+use crate::clones::span::{Corpus, Span};
+use crate::mass::Mass;
+use crate::outline::{Key, Sort, Weight};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+
+/// A label, by its rank from the rarest, and its weight in one unit.
+#[derive(Clone, Copy)]
+pub struct Count {
+    pub rank: u32,
+    pub weight: Weight,
+    /// How much of that weight is operations.
+    pub operations: Weight,
+}
+
+/// All copies of one piece of code.
+pub struct Unit {
+    pub spans: Vec<Span>,
+    pub mass: Mass,
+    pub weight: Weight,
+    pub operations: Weight,
+    /// By rank.
+    pub counts: Vec<Count>,
+}
+
+/// What two units have in common, wherever it stands in them. No alignment can pair more.
+#[derive(Clone, Copy, Default)]
+pub struct Overlap {
+    pub weight: Weight,
+    pub operations: Weight,
+}
+
+impl Unit {
+    pub fn overlap(&self, other: &Unit) -> Overlap {
+        let (mut left, mut right, mut overlap) = (0, 0, Overlap::default());
+        while let (Some(ours), Some(theirs)) = (self.counts.get(left), other.counts.get(right)) {
+            if ours.rank == theirs.rank {
+                overlap.weight += ours.weight.min(theirs.weight);
+                overlap.operations += ours.operations.min(theirs.operations);
+            }
+            left += usize::from(ours.rank <= theirs.rank);
+            right += usize::from(theirs.rank <= ours.rank);
+        }
+        overlap
+    }
+
+    pub fn logic_similarity(&self, other: &Unit, overlap: Overlap) -> f64 {
+        match self.operations + other.operations {
+            0 => 1.0,
+            total => f64::from(2 * overlap.operations) / f64::from(total),
+        }
+    }
+
+    pub fn touches(&self, sorted: &[Span]) -> bool {
+        self.spans.iter().any(|span| span.overlapping(sorted).next().is_some())
+    }
+}
+
+/// The heaviest first, in an order that depends on content alone.
+pub fn units(corpus: &Corpus, spans: Vec<Span>) -> Vec<Unit> {
+    let classes = exact::classes(corpus, spans);
+    let labels: Vec<_> = classes.par_iter().map(|spans| labels(corpus, spans[0])).collect();
+    let ranks = ranks(&labels);
+    let unit = |(spans, labels): (Vec<Span>, Vec<(Key, Count)>)| {
+        let mut counts: Vec<_> =
+            labels.iter().map(|(label, count)| Count { rank: ranks[label], ..*count }).collect();
+        counts.sort_unstable_by_key(|count| count.rank);
+        Unit {
+            mass: spans.iter().map(|&span| corpus.mass(span)).max().unwrap_or(0),
+            weight: counts.iter().map(|count| count.weight).sum(),
+            operations: counts.iter().map(|count| count.operations).sum(),
+            spans,
+            counts,
+        }
+    };
+    let mut units: Vec<_> = classes.into_par_iter().zip(labels).map(unit).collect();
+    units.par_sort_by_key(|unit| Reverse(unit.weight));
+    units
+}
+
+/// Functions, their clauses, bodies, statements and arms, from `min_mass` up.
+pub fn spans(corpus: &Corpus, file: usize, min_mass: Mass) -> Vec<Span> {
+    let (outline, facts) = (&corpus.files[file].outline, &corpus.files[file].facts);
+    let mut spans = Vec::new();
+    for (index, node) in outline.0.iter().enumerate() {
+        let whole = Span::new(file, index..outline.after(index));
+        if facts[index].is_code && facts[index].mass < min_mass {
+            continue;
+        }
+        if index == 0 && node.sort != Sort::Sequence || node.sort == Sort::Lambda {
+            spans.extend(facts[index].is_code.then_some(whole));
+        }
+        if !matches!(node.sort, Sort::Sequence | Sort::Lambda | Sort::Section | Sort::Arm) {
+            continue;
+        }
+        let items: Vec<_> = outline.children(index).collect();
+        let same_function = |&left: &usize, &right: &usize| {
+            facts[left].function != 0 && facts[left].function == facts[right].function
+        };
+        let is_body =
+            node.sort == Sort::Sequence && items.iter().all(|&item| facts[item].function == 0);
+        let groups = items
+            .chunks(1)
+            .chain(items.chunk_by(same_function))
+            .chain(is_body.then_some(&items[..]));
+        for group in groups.filter(|group| !group.is_empty()) {
+            if group
+                .iter()
+                .all(|&item| facts[item].is_code && outline.0[item].sort != Sort::Sequence)
+            {
+                spans.push(Span::new(file, group[0]..outline.after(group[group.len() - 1])));
+            }
+        }
+    }
+    spans.retain(|&span| corpus.mass(span) >= min_mass && !corpus.is_mostly_data(span));
+    without_close_nesting(corpus, spans)
+}
+
+/// A statement that is nearly all of its function would find what the function finds. Leaving it
+/// out also keeps the total size of the units linear, however deep the code is nested.
+fn without_close_nesting(corpus: &Corpus, mut spans: Vec<Span>) -> Vec<Span> {
+    spans.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
+    spans.dedup();
+    let mut around: Vec<Span> = Vec::new();
+    spans.retain(|&span| {
+        while around.pop_if(|outer| outer.end <= span.start).is_some() {}
+        let is_clause = corpus.roots(span).all(|(node, _)| node.sort == Sort::Definition);
+        let stands_alone =
+            is_clause || around.last().is_none_or(|outer| 10 * span.size() < 9 * outer.size());
+        if stands_alone {
+            around.push(span);
+        }
+        stands_alone
+    });
+    spans
+}
+
+fn labels(corpus: &Corpus, span: Span) -> Vec<(Key, Count)> {
+    let nodes =
+        corpus.file(span).outline.labels(span.nodes()).filter(|(_, node)| node.own_weight > 0);
+    let count = |node: &crate::outline::Node| Count {
+        rank: 0,
+        weight: node.own_weight.into(),
+        operations: node.is_operation().into(),
+    };
+    let mut labels: Vec<_> = nodes.map(|(label, node)| (label, count(node))).collect();
+    labels.sort_unstable_by_key(|&(label, _)| label);
+    labels.dedup_by(|(label, count), (kept, total)| {
+        if label == kept {
+            total.weight += count.weight;
+            total.operations += count.operations;
+        }
+        label == kept
+    });
+    labels.shrink_to_fit();
+    labels
+}
+
+fn ranks(labels: &[Vec<(Key, Count)>]) -> FxHashMap<Key, u32> {
+    let mut units_with: FxHashMap<Key, u32> = FxHashMap::default();
+    labels.iter().flatten().for_each(|&(label, _)| *units_with.entry(label).or_default() += 1);
+    let mut by_rarity: Vec<_> =
+        units_with.into_iter().map(|(label, units)| (units, label)).collect();
+    by_rarity.sort_unstable();
+    by_rarity.into_iter().map(|(_, label)| label).zip(0..).collect()
+}

@@ -1,0 +1,184 @@
+//! The outline of code: its normal form reduced to labels, weights and variable numbers.
+//!
+//! Similarity and clone detection work on outlines alone, and so know nothing of Elixir.
+
+mod build;
+
+pub use build::{Outlined, outline, own_label};
+
+use crate::normalize::Numbering;
+use std::ops::Range;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// A fast hash, for use within one run or as input to BLAKE3.
+pub type Key = u64;
+
+/// The size of an outline, in which similarity is counted.
+pub type Weight = u32;
+
+pub fn mix(seed: Key, value: u64) -> Key {
+    xxh3_64_with_seed(&value.to_le_bytes(), seed)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    /// A literal, a name or a constructor.
+    Data,
+    /// Data whose parts have no order.
+    Map,
+    Variable,
+    /// Reading a field.
+    Access,
+    /// A call or an operator.
+    Call,
+    /// `=`, `<-`, `|>` and `&`, which compute nothing themselves.
+    Binding,
+    /// `if`, `case` and their kin.
+    Branch,
+    /// An anonymous function. Its children are its arms.
+    Lambda,
+    Arm,
+    /// One clause of a named function.
+    Definition,
+    /// Statements or arms, in order.
+    Sequence,
+    /// Holds one body of a construct, as `do:` does.
+    Section,
+    /// Only holds other nodes together.
+    Glue,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub label: Key,
+    /// Hashes the whole subtree, without regard to which variable is which.
+    pub shape: Key,
+    /// The nodes in this subtree, itself included.
+    pub size: u32,
+    /// Of the whole subtree.
+    pub weight: Weight,
+    /// Equal for the same variable. Meaningless for other sorts.
+    pub variable: u32,
+    pub own_weight: u8,
+    pub sort: Sort,
+    pub in_pattern: bool,
+    /// The head of the definition around it, or a call to that.
+    pub is_own_name: bool,
+}
+
+const OWN_NAME: Key = 1;
+const ROOT: Key = 2;
+
+impl Node {
+    fn new(label: Key, sort: Sort, own_weight: u8) -> Self {
+        Self {
+            label,
+            shape: 0,
+            size: 1,
+            weight: 0,
+            variable: 0,
+            own_weight,
+            sort,
+            in_pattern: false,
+            is_own_name: false,
+        }
+    }
+
+    /// Whether the node computes or decides something.
+    pub fn is_operation(&self) -> bool {
+        !self.in_pattern
+            && matches!(self.sort, Sort::Call | Sort::Access | Sort::Branch | Sort::Lambda)
+    }
+
+    /// Whether the node can stand alone as a fragment. A sequence is the run of its items.
+    pub fn is_whole(&self) -> bool {
+        !matches!(self.sort, Sort::Sequence | Sort::Section | Sort::Glue)
+    }
+
+    /// The label as seen from outside the definition, where its name makes no difference.
+    fn nameless_label(&self) -> Key {
+        if self.is_own_name { OWN_NAME } else { self.label }
+    }
+}
+
+/// Nodes in pre-order.
+#[derive(Clone, Debug, Default)]
+pub struct Outline(pub Vec<Node>);
+
+impl Outline {
+    pub fn after(&self, index: usize) -> usize {
+        index + self.0[index].size as usize
+    }
+
+    /// The trees that make up `range`, which must hold whole trees.
+    pub fn roots(&self, range: Range<usize>) -> impl Iterator<Item = usize> + Clone {
+        let Range { start, end } = range;
+        let within = move |index: usize| (index < end).then_some(index);
+        std::iter::successors(within(start), move |&index| within(self.after(index)))
+    }
+
+    pub fn children(&self, index: usize) -> impl Iterator<Item = usize> + Clone {
+        self.roots(index + 1..self.after(index))
+    }
+
+    pub fn weight(&self) -> Weight {
+        self.0[0].weight
+    }
+
+    /// The nodes of `range` as they count when it is compared as a whole: a function that lies
+    /// inside it has no name.
+    pub fn labels(&self, range: Range<usize>) -> impl Iterator<Item = (Key, &Node)> {
+        let mut nameless_until = 0;
+        self.0[range].iter().enumerate().map(move |(index, node)| {
+            if node.sort == Sort::Definition {
+                nameless_until = nameless_until.max(index + node.size as usize);
+            }
+            (if index < nameless_until { node.nameless_label() } else { node.label }, node)
+        })
+    }
+
+    /// `range` as an outline of its own under a weightless root, its variables numbered from 0.
+    pub fn cut(&self, range: Range<usize>) -> Outline {
+        let mut numbering = Numbering::default();
+        let root = Node::new(ROOT, Sort::Sequence, 0);
+        let mut nodes = vec![Node { size: range.len() as u32 + 1, ..root }];
+        nodes.extend(self.labels(range).map(|(label, node)| {
+            let variable =
+                if node.sort == Sort::Variable { numbering.number(node.variable) } else { 0 };
+            Node { label, variable, is_own_name: false, ..*node }
+        }));
+        let mut cut = Outline(nodes);
+        cut.summarize();
+        cut
+    }
+
+    /// Equal for two ranges of one shape exactly when their variables recur alike.
+    pub fn variable_pattern(&self, range: Range<usize>) -> Key {
+        self.continue_pattern(range, &mut Numbering::default())
+    }
+
+    /// [`Self::variable_pattern`], after the variables that `numbering` has met.
+    pub fn continue_pattern(&self, range: Range<usize>, numbering: &mut Numbering<u32>) -> Key {
+        let variables = self.0[range].iter().filter(|node| node.sort == Sort::Variable);
+        variables.fold(0, |key, node| mix(key, numbering.number(node.variable).into()))
+    }
+
+    /// Fills in each shape and weight from those of the children, so each node is hashed once.
+    fn summarize(&mut self) {
+        let mut nameless = vec![0; self.0.len()];
+        for index in (0..self.0.len()).rev() {
+            let node = self.0[index];
+            let (mut shape, mut without_name) = (node.label, node.nameless_label());
+            let mut weight = Weight::from(node.own_weight);
+            for child in self.children(index) {
+                let alike = shape == without_name && self.0[child].shape == nameless[child];
+                shape = mix(shape, self.0[child].shape);
+                without_name = if alike { shape } else { mix(without_name, nameless[child]) };
+                weight += self.0[child].weight;
+            }
+            nameless[index] = without_name;
+            let shape = if node.sort == Sort::Definition { without_name } else { shape };
+            self.0[index] = Node { shape, weight, ..node };
+        }
+    }
+}

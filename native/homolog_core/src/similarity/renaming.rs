@@ -1,0 +1,46 @@
+//! Finds the one-to-one renaming of variables that explains most of an alignment.
+
+use super::Alignment;
+use crate::outline::{Outline, Sort, Weight};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
+
+pub struct Renaming {
+    left_to_right: FxHashMap<u32, u32>,
+    /// Paired variables that the renaming does not allow.
+    pub conflicts: Weight,
+    /// The weight of the alignment without those.
+    pub shared: Weight,
+}
+
+impl Renaming {
+    pub fn best(alignment: &Alignment, left: &Outline, right: &Outline) -> Self {
+        let mut votes: FxHashMap<(u32, u32), Weight> = FxHashMap::default();
+        let mut paired = 0;
+        for &(in_left, in_right) in &alignment.pairs {
+            let (from, to) = (&left.0[in_left], &right.0[in_right]);
+            paired += Weight::from(from.own_weight.min(to.own_weight));
+            if from.sort == Sort::Variable {
+                *votes.entry((from.variable, to.variable)).or_default() += 1;
+            }
+        }
+        let mut votes: Vec<_> = votes.into_iter().collect();
+        votes.sort_unstable_by_key(|&(pair, count)| (Reverse(count), pair));
+
+        let (mut left_to_right, mut taken) = (FxHashMap::default(), FxHashSet::default());
+        let mut conflicts = 0;
+        for ((from, to), count) in votes {
+            if !left_to_right.contains_key(&from) && taken.insert(to) {
+                left_to_right.insert(from, to);
+            } else {
+                conflicts += count;
+            }
+        }
+        let shared = (paired - conflicts).saturating_sub(alignment.reorderings);
+        Self { left_to_right, conflicts, shared }
+    }
+
+    pub fn allows(&self, from: u32, to: u32) -> bool {
+        self.left_to_right.get(&from) == Some(&to)
+    }
+}

@@ -1,0 +1,74 @@
+//! Which words of two snippets differ, for a report to highlight.
+
+use similar::{Algorithm, DiffOp, capture_diff_slices};
+use std::ops::Range;
+
+/// Myers' algorithm is quadratic at worst. Above this, only the common ends count as the same.
+const MAX_WORDS: usize = 20_000;
+
+/// The byte ranges of `left` and of `right` that the other lacks. White space is never one.
+pub fn differences(left: &str, right: &str) -> [Vec<Range<usize>>; 2] {
+    let places = [left, right].map(words);
+    let spell = |text: &'_ str, places: &[Range<usize>]| -> Vec<u64> {
+        places
+            .iter()
+            .map(|place| xxhash_rust::xxh3::xxh3_64(text[place.clone()].as_bytes()))
+            .collect()
+    };
+    let (old, new) = (spell(left, &places[0]), spell(right, &places[1]));
+    let changes: Vec<_> = if old.len() + new.len() <= MAX_WORDS {
+        let operations = capture_diff_slices(Algorithm::Myers, &old, &new).into_iter();
+        let changes = operations.filter(|operation| !matches!(operation, DiffOp::Equal { .. }));
+        changes.map(|operation| [operation.old_range(), operation.new_range()]).collect()
+    } else {
+        let same = |(left, right): &(&u64, &u64)| left == right;
+        let head = old.iter().zip(&new).take_while(same).count();
+        let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(same).count();
+        vec![[head..old.len() - tail, head..new.len() - tail]]
+    };
+    [0, 1].map(|side| {
+        let changed = changes.iter().map(|change| &places[side][change[side].clone()]);
+        changed.filter_map(|words| Some(words.first()?.start..words.last()?.end)).collect()
+    })
+}
+
+/// Names and numbers whole, and any other visible character alone.
+fn words(text: &str) -> Vec<Range<usize>> {
+    let mut words: Vec<Range<usize>> = Vec::new();
+    let mut in_name = false;
+    for (start, character) in text.char_indices() {
+        let end = start + character.len_utf8();
+        let is_name = character.is_alphanumeric() || matches!(character, '_' | '?' | '!');
+        match words.last_mut() {
+            Some(word) if is_name && in_name => word.end = end,
+            _ if character.is_whitespace() => {}
+            _ => words.push(start..end),
+        }
+        in_name = is_name;
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    fn marked<'t>(left: &'t str, right: &'t str) -> [Vec<&'t str>; 2] {
+        let [in_left, in_right] = super::differences(left, right);
+        [(left, in_left), (right, in_right)]
+            .map(|(text, marks)| marks.into_iter().map(|mark| &text[mark]).collect())
+    }
+
+    #[test]
+    fn marks_whole_words_and_ignores_layout() {
+        assert_eq!(
+            marked("f(total, é)", "f(\n  totals,\n  é, 2)"),
+            [vec!["total"], vec!["totals", ", 2"]]
+        );
+    }
+
+    #[test]
+    fn marks_the_middle_of_very_long_text() {
+        let ends = "a ".repeat(6_000);
+        let [left, right] = ["b a c", "d a e"].map(|middle| format!("{ends}{middle} {ends}"));
+        assert_eq!(marked(&left, &right), [["b a c"], ["d a e"]]);
+    }
+}

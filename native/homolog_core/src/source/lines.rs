@@ -1,0 +1,57 @@
+//! Converts between byte offsets and positions.
+
+use super::Position;
+
+/// A character, or in a string a whole grapheme, that takes several bytes but one column.
+#[derive(Clone, Copy, Debug)]
+struct Wide {
+    end: u32,
+    /// Bytes beyond columns, from the start of the text to `end`.
+    surplus: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Lines {
+    starts: Vec<u32>,
+    wide: Vec<Wide>,
+    length: u32,
+}
+
+impl Lines {
+    pub(super) fn new(length: usize) -> Self {
+        Self { starts: vec![0], wide: Vec::new(), length: length as u32 }
+    }
+
+    pub(super) fn start_line(&mut self, offset: usize) {
+        self.starts.push(offset as u32);
+    }
+
+    pub(super) fn add_wide(&mut self, end: usize, bytes: usize) {
+        let surplus = self.wide.last().map_or(0, |last| last.surplus) + bytes as u32 - 1;
+        self.wide.push(Wide { end: end as u32, surplus });
+    }
+
+    /// A final newline ends the last line and starts no new one.
+    pub fn count(&self) -> u32 {
+        self.starts.len() as u32 - u32::from(self.starts.last() == Some(&self.length))
+    }
+
+    pub fn line(&self, offset: u32) -> u32 {
+        self.starts.partition_point(|&start| start <= offset) as u32
+    }
+
+    /// The end of the text, for a line past it.
+    pub fn start(&self, line: u32) -> u32 {
+        self.starts.get(line.saturating_sub(1) as usize).copied().unwrap_or(self.length)
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        let line = self.line(offset);
+        Position { line, column: self.columns_to(offset) - self.columns_to(self.start(line)) + 1 }
+    }
+
+    fn columns_to(&self, offset: u32) -> u32 {
+        let passed = &self.wide[..self.wide.partition_point(|wide| wide.end <= offset)];
+        offset - passed.last().map_or(0, |wide| wide.surplus)
+    }
+}

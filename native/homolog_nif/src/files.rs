@@ -1,0 +1,142 @@
+//! Walks the folders of a scan.
+
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use ignore::{DirEntry, WalkBuilder};
+use rustc_hash::FxHashSet;
+use rustler::{Binary, Env, NewBinary, NifTaggedEnum};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+const NEVER_ENTERED: &[&str] = &["deps", "_build", "node_modules"];
+
+#[derive(NifTaggedEnum)]
+enum Found<'a> {
+    /// With its size, which is 0 if it cannot be told. Reading the file will say why.
+    File(Binary<'a>, u64),
+    /// A folder that could not be listed, with the cause.
+    Unreadable(Binary<'a>, String),
+}
+
+/// Each file below `roots` once, under the first name it is reached by. Fails on a bad glob.
+#[rustler::nif(schedule = "DirtyIo")]
+fn find_files<'a>(
+    env: Env<'a>,
+    roots: Vec<Binary<'a>>,
+    extensions: Vec<String>,
+    ignored: Vec<String>,
+) -> Result<Vec<Found<'a>>, String> {
+    let ignored = Arc::new(Ignored::new(&ignored).map_err(|error| error.to_string())?);
+    let name = |path: &Path| NewBinary::from_slice(env, path.as_os_str().as_encoded_bytes()).into();
+    let is_wanted = |entry: &DirEntry| {
+        let extension = entry.path().extension().unwrap_or_default();
+        entry.depth() == 0 || extensions.iter().any(|wanted| extension == wanted.as_str())
+    };
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    for root in roots.iter().map(|root| path_of(root)) {
+        if ignored.matches_within(&root, &root) {
+            continue;
+        }
+        for entry in walk(&root, ignored.clone()) {
+            match entry {
+                Ok(entry) if is_wanted(&entry) => {
+                    let (path, metadata) = (entry.path(), entry.path().metadata());
+                    // Reading a pipe or a device might never end.
+                    let is_file = metadata.as_ref().map_or(true, |metadata| metadata.is_file());
+                    if is_file && seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())) {
+                        found.push(Found::File(
+                            name(path),
+                            metadata.map_or(0, |metadata| metadata.len()),
+                        ));
+                    }
+                }
+                Err(error) => found.extend(error.io_error().map(|cause| {
+                    Found::Unreadable(
+                        name(failed_path(&error).unwrap_or(&root)),
+                        cause.kind().to_string(),
+                    )
+                })),
+                Ok(_) => {}
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn walk(root: &Path, ignored: Arc<Ignored>) -> ignore::Walk {
+    let absolute = root.canonicalize().unwrap_or_else(|_| root.into());
+    let is_in_repository = absolute.ancestors().any(|folder| folder.join(".git").exists());
+    let from = root.to_owned();
+    WalkBuilder::new(root)
+        // One person's own ignore files must not change what the team's scan finds.
+        .git_global(false)
+        .git_exclude(false)
+        .ignore(false)
+        // Set, this stops the search for .gitignore files at the repository's root.
+        .require_git(is_in_repository)
+        .sort_by_file_name(Ord::cmp)
+        .filter_entry(move |entry| {
+            let is_folder = entry.file_type().is_some_and(|kind| kind.is_dir());
+            let is_foreign =
+                is_folder && NEVER_ENTERED.iter().any(|name| entry.file_name() == *name);
+            !is_foreign && !ignored.matches_within(entry.path(), &from)
+        })
+        .build()
+}
+
+fn failed_path(error: &ignore::Error) -> Option<&Path> {
+    match error {
+        ignore::Error::WithPath { path, .. } => Some(path),
+        ignore::Error::WithDepth { err, .. } => failed_path(err),
+        _ => None,
+    }
+}
+
+#[cfg(unix)]
+fn path_of(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn path_of(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+/// The `--ignore` patterns.
+struct Ignored {
+    globs: GlobSet,
+    working_folder: PathBuf,
+}
+
+impl Ignored {
+    fn new(patterns: &[String]) -> Result<Self, globset::Error> {
+        let mut globs = GlobSetBuilder::new();
+        for pattern in patterns {
+            let path = pattern.trim_start_matches("./").trim_end_matches('/');
+            let glob = if pattern.trim_end_matches('/').contains('/') {
+                path.into()
+            } else {
+                format!("**/{path}")
+            };
+            // A named file is matched without its folders having been walked.
+            for glob in [format!("{glob}/**"), glob] {
+                globs.add(GlobBuilder::new(&glob).literal_separator(true).build()?);
+            }
+        }
+        Ok(Self {
+            globs: globs.build()?,
+            working_folder: std::env::current_dir().unwrap_or_default(),
+        })
+    }
+
+    /// A pattern may start at the working folder, at the scanned one, or at the root of the disk.
+    fn matches_within(&self, path: &Path, root: &Path) -> bool {
+        if self.globs.is_empty() {
+            return false;
+        }
+        let tidy: PathBuf = path.components().filter(|part| *part != Component::CurDir).collect();
+        let from_working = tidy.strip_prefix(&self.working_folder).unwrap_or(&tidy);
+        [from_working, path.strip_prefix(root).unwrap_or(path)]
+            .iter()
+            .any(|path| self.globs.is_match(path))
+    }
+}
