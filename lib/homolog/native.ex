@@ -63,8 +63,7 @@ defmodule Homolog.Native do
          file line column end_line end_column module function source
          places code boilerplate excluded suppressed nothing
          directives docs declarations wiring data patterns
-         measures overlap exact mostly_data logic_similarity min_logic_similarity
-         min_lighter_mass)a
+         measures overlap exact substance min_substance min_lighter_mass)a
   end
 
   defp load do

@@ -89,13 +89,11 @@ defmodule Homolog.Clones.Explain do
         "--min-mass, and two thirds of --min-fuzzy-mass"
       ),
       at_least(
-        "calls and branches in common",
-        measures.logic_similarity,
-        measures.min_logic_similarity,
-        "follows --min-similarity"
-      ),
-      {not measures.mostly_data,
-       "logic, not mostly data, which must have equal values (--include data)"}
+        "calls, names and values in common",
+        measures.substance,
+        measures.min_substance,
+        "twice --min-similarity, less 1"
+      )
     ]
   end
 

@@ -1,6 +1,7 @@
 //! Measures two places against each other, as the searches would.
 
 use super::boilerplate::Part;
+use super::near::substance::{self, Substance};
 use super::report::{CloneType, Fragment, exact_type, fragment, rounded};
 use super::span::{Corpus, Span};
 use super::{Boilerplate, File, Options, near};
@@ -31,10 +32,9 @@ pub struct Measures {
     pub overlap: bool,
     /// Set if the two are equal once normalized.
     pub exact: Option<CloneType>,
-    pub mostly_data: bool,
     pub similarity: f64,
-    pub logic_similarity: f64,
-    pub min_logic_similarity: f64,
+    pub substance: f64,
+    pub min_substance: f64,
     pub min_lighter_mass: Mass,
 }
 
@@ -58,10 +58,9 @@ fn measure(corpus: &Corpus, left: Span, right: Span) -> Measures {
         overlap: is_same_file && left.overlap(Span { file: left.file, ..right }) > 0,
         exact: (corpus.identity(left) == corpus.identity(right))
             .then(|| exact_type(corpus, &[left, right])),
-        mostly_data: corpus.is_mostly_data(left) || corpus.is_mostly_data(right),
         similarity: rounded(similarity(&corpus.cut(left), &corpus.cut(right)).score()),
-        logic_similarity: rounded(near::logic_similarity(corpus, left, right)),
-        min_logic_similarity: rounded(near::min_logic_similarity(corpus.options)),
+        substance: rounded(Substance::of(corpus, left).share(&Substance::of(corpus, right))),
+        min_substance: rounded(substance::min_share(corpus.options)),
         min_lighter_mass: near::min_lighter_mass(corpus.options),
     }
 }

@@ -1,11 +1,12 @@
 //! One source file, reduced to what the searches need.
 
 use super::boilerplate::{Part, classify};
+use super::census::Census;
 use super::owners::Owners;
 use super::{Boilerplate, Options, suppression};
 use crate::mass::{Mass, masses};
 use crate::normalize::canonical;
-use crate::outline::{Outline, Outlined, Sort, mix, outline, own_label};
+use crate::outline::{Outline, Outlined, mix, outline, own_label};
 use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, lex, ranges};
 use crate::syntax::definition_head;
 use crate::tree::{Kind, NodeId, PerNode, Tree};
@@ -35,8 +36,7 @@ pub struct Facts {
     pub mass: Mass,
     /// Empty if the node has no text of its own.
     pub range: ByteRange,
-    /// The calls and branches in the subtree, outside patterns.
-    pub operations: u32,
+    pub census: Census,
     /// Hashes the subtree as written, layout and comments aside.
     pub verbatim: u32,
     /// Hashes the literals in the subtree.
@@ -86,18 +86,10 @@ fn facts(
     let mut facts = vec![Facts::default(); origins.len()];
     for (index, (node, &origin)) in outline.0.iter().zip(origins).enumerate().rev() {
         let counts = counts_patterns || !node.in_pattern;
-        let is_literal = node.size == 1 && node.sort == Sort::Data && !node.is_own_name;
-        let mut values = if is_literal {
-            verbatim[origin]
-        } else if node.own_weight == 2 {
-            // The `"a"` of `"a" => 1`, which abstract mode has made part of the pair's label.
-            verbatim[origin.next()]
-        } else {
-            0
-        };
-        let mut operations = u32::from(node.is_operation());
+        let mut values = if node.is_value { verbatim[origin] } else { 0 };
+        let mut census = Census::of(node);
         for child in outline.children(index) {
-            operations += facts[child].operations;
+            census = census + facts[child].census;
             values = mix(values, facts[child].values.into());
             // The words of `~w` have no text of their own.
             facts[child].is_code &= origins[child] != origin;
@@ -105,7 +97,7 @@ fn facts(
         facts[index] = Facts {
             mass: masses[origin],
             range: ranges[origin].unwrap_or_default(),
-            operations,
+            census,
             verbatim: verbatim[origin] as u32,
             values: values as u32,
             function: function_key(tree, origin),

@@ -4,6 +4,7 @@
 //! [`detect`] then proposes families from three searches and keeps the maximal ones.
 
 mod boilerplate;
+mod census;
 mod exact;
 mod explain;
 mod file;
@@ -63,8 +64,8 @@ impl Options {
 
 /// A family before it is known to be maximal.
 struct Candidate {
-    /// Sets of spans that are equal once normalized. There are several only for near misses, and
-    /// then all are similar to the first.
+    /// Sets of spans that are equal once normalized. There are several only for near misses and
+    /// for tables with some other values, and then all are similar to the first.
     classes: Vec<Vec<Span>>,
     /// The lowest, against the first class.
     similarity: f64,

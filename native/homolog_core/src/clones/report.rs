@@ -92,7 +92,7 @@ fn family(corpus: &Corpus, candidate: &Candidate) -> Family {
     let spans: Vec<_> = candidate.spans().collect();
     let mut fragments: Vec<_> = spans.iter().map(|&span| fragment(corpus, span)).collect();
     let clone_type =
-        if candidate.classes.len() > 1 { CloneType::Edited } else { exact_type(corpus, &spans) };
+        if candidate.similarity < 1.0 { CloneType::Edited } else { exact_type(corpus, &spans) };
     // Of near misses, the one that all the others are similar to stays first.
     let sorted = &mut fragments[usize::from(clone_type == CloneType::Edited)..];
     sorted.sort_by(|left, right| {

@@ -1,14 +1,12 @@
 //! A stretch of code in a scan, and what can be asked of one.
 
+use super::census::Census;
 use super::file::{Facts, File};
 use super::{Boilerplate, Options};
 use crate::mass::Mass;
-use crate::outline::{Key, Node, Outline, Weight, mix};
+use crate::outline::{Key, Node, Outline, mix};
 use crate::source::ByteRange;
 use std::ops::Range;
-
-/// Code with less than one call or branch in this much weight is mostly data.
-const WEIGHT_PER_OPERATION: Weight = 12;
 
 /// One node, or several siblings in a row, as a range of a file's outline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -75,18 +73,13 @@ impl Corpus<'_> {
         self.file(span).outline.cut(span.nodes())
     }
 
-    /// Forty colours and forty cities have one shape. Only their values can make them a clone.
-    pub fn is_mostly_data(&self, span: Span) -> bool {
-        let add = |(operations, weight), (node, facts): (&Node, &Facts)| {
-            (operations + facts.operations, weight + node.weight)
-        };
-        let (operations, weight) = self.roots(span).fold((0, 0), add);
-        self.options.excludes(Boilerplate::Data) && operations * WEIGHT_PER_OPERATION < weight
+    pub fn census(&self, span: Span) -> Census {
+        self.roots(span).fold(Census::default(), |total, (_, facts)| total + facts.census)
     }
 
     /// Equal for spans that differ at most in their variables.
     pub fn shape(&self, span: Span) -> Key {
-        let by_value = self.is_mostly_data(span);
+        let by_value = self.options.excludes(Boilerplate::Data) && self.census(span).is_data();
         self.roots(span).fold(0, |key, (node, facts)| {
             mix(key, node.shape ^ if by_value { u64::from(facts.values) } else { 0 })
         })

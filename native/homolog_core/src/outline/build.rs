@@ -18,8 +18,14 @@ pub fn outline(nodes: &Nodes, pool: &Pool, keep: impl Fn(NodeId) -> bool) -> Out
         Builder { nodes, pool, variables: FxHashMap::default(), children: Vec::new() };
     let mut outlined = Outlined { outline: Outline::default(), origins: Vec::new() };
     let mut parents = Vec::new();
-    let root =
-        Visit { id: NodeId::ROOT, parent: 0, in_pattern: false, in_cond: false, function: None };
+    let root = Visit {
+        id: NodeId::ROOT,
+        parent: 0,
+        in_pattern: false,
+        in_text: false,
+        in_cond: false,
+        function: None,
+    };
     let mut pending = vec![root];
     while let Some(visit) = pending.pop() {
         let node = builder.describe(visit);
@@ -31,7 +37,11 @@ pub fn outline(nodes: &Nodes, pool: &Pool, keep: impl Fn(NodeId) -> bool) -> Out
         }
         let parent = parents.len();
         pending.extend(builder.children.drain(..).rev().map(|child| Visit { parent, ..child }));
-        outlined.outline.0.push(Node { in_pattern: visit.in_pattern, ..node });
+        outlined.outline.0.push(Node {
+            in_pattern: visit.in_pattern,
+            in_text: node.in_text || visit.in_text,
+            ..node
+        });
         outlined.origins.push(nodes[visit.id].origin);
         parents.push(visit.parent);
     }
@@ -83,6 +93,7 @@ struct Visit {
     id: NodeId,
     parent: usize,
     in_pattern: bool,
+    in_text: bool,
     /// Between a `cond` and its arms, whose left sides are no patterns.
     in_cond: bool,
     /// The outermost definition around the node, and its head.
@@ -108,8 +119,8 @@ impl Builder<'_> {
         if nodes[id].arity > 0
             && let Some(value) = interpolated(nodes, id)
         {
-            self.children = vec![Visit { id: value, ..inside }];
-            return Node { label: mix(Tag::Interpolation as u64, 0), ..node };
+            self.children = vec![Visit { id: value, in_text: true, ..inside }];
+            return Node { label: mix(Tag::Interpolation as u64, 0), in_text: true, ..node };
         }
         match kind {
             Kind::Variable(variable) => {
@@ -130,7 +141,7 @@ impl Builder<'_> {
                     node.sort = Sort::Glue;
                 }
             }
-            _ => {}
+            _ => node.is_value = is_value(kind),
         }
         node.is_own_name = visit.function.is_some_and(|(_, head)| self.names(head, id));
         node
@@ -156,9 +167,9 @@ impl Builder<'_> {
             _ if syntax::is_branch(name) => Sort::Branch,
             _ if definition_head(nodes, id).is_some() => Sort::Definition,
             _ if syntax::is_structural(name) || syntax::is_sigil(self.pool, name) => Sort::Data,
-            // Literals all the same: `-1`, `1..9`.
+            // Literals all the same: `-1`, `1..9`, a long string in two parts.
             sym::MINUS | sym::PLUS if nodes[id].arity == 1 => Sort::Data,
-            sym::RANGE | sym::STEPPED_RANGE => Sort::Data,
+            sym::RANGE | sym::STEPPED_RANGE | sym::CONCAT => Sort::Data,
             _ => Sort::Call,
         };
         match name {
@@ -223,13 +234,20 @@ impl Builder<'_> {
     /// `key: value` and `{:tag, value}` are one node: nothing is shared when the keys differ.
     fn pair(&mut self, id: NodeId, node: &mut Node) {
         let key = self.nodes.kind(id.next());
-        if let Kind::Atom(name) = key {
+        if let Kind::Atom(name) = key
+            && !is_value(key)
+        {
             node.label = mix(node.label, own_label(key, self.pool));
             (node.sort, node.own_weight) =
                 if is_block_key(name) { (Sort::Section, 1) } else { (Sort::Data, 2) };
             self.children.remove(0);
         }
     }
+}
+
+fn is_value(kind: Kind) -> bool {
+    matches!(kind, Kind::Integer(_) | Kind::BigInteger(_) | Kind::Float(_) | Kind::String(_))
+        || matches!(kind, Kind::Atom(sym::ANY_INTEGER | sym::ANY_FLOAT | sym::ANY_STRING))
 }
 
 /// Making a copy private is as much a renaming as giving it another name.

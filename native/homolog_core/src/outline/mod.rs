@@ -62,6 +62,10 @@ pub struct Node {
     pub own_weight: u8,
     pub sort: Sort,
     pub in_pattern: bool,
+    /// Interpolated into a string.
+    pub in_text: bool,
+    /// A string or a number, even if abstract mode has hidden which.
+    pub is_value: bool,
     /// The head of the definition around it, or a call to that.
     pub is_own_name: bool,
 }
@@ -80,6 +84,8 @@ impl Node {
             own_weight,
             sort,
             in_pattern: false,
+            in_text: false,
+            is_value: false,
             is_own_name: false,
         }
     }
@@ -87,6 +93,7 @@ impl Node {
     /// Whether the node computes or decides something.
     pub fn is_operation(&self) -> bool {
         !self.in_pattern
+            && !self.in_text
             && matches!(self.sort, Sort::Call | Sort::Access | Sort::Branch | Sort::Lambda)
     }
 

@@ -157,10 +157,13 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
         let mut metadata = (at.within == Within::Wrapper).then_some(at.metadata);
         let (kind, arity) = match view {
             View::Tuple(&[form, own, arguments]) => {
+                own.prefetch();
+                arguments.prefetch();
                 metadata = Some(own);
                 self.form(form, arguments, at, Pending { metadata: own, ..inside })?
             }
             View::Tuple(&[left, right]) => {
+                right.prefetch();
                 self.pending.extend([right, left].map(|term| Pending { term, ..inside }));
                 (Kind::Pair, 2)
             }
@@ -233,6 +236,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
         while rest != self.empty_list {
             let improper = Problem::ImproperList(list, inside.metadata);
             let (term, tail) = self.heap.cell(rest).ok_or(improper)?;
+            term.prefetch();
             self.pending.push(Pending { term, ..inside });
             self.budget.check(self.pending.len())?;
             rest = tail;

@@ -28,6 +28,20 @@ impl From<Atom> for Raw<'_> {
 }
 
 impl Raw<'_> {
+    /// Starts loading what the term points at. The garbage collector scatters an AST over the
+    /// heap, so decoding mostly waits for memory.
+    #[inline]
+    pub fn prefetch(self) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a term is one word, and a prefetch of any address is a hint that cannot fault.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(
+                std::mem::transmute::<ErlNifTerm, usize>(self.0) as *const i8
+            );
+        }
+    }
+
     /// Unlike the term, this can outlive the call. It still identifies an atom then.
     pub fn word(self) -> ErlNifTerm {
         self.0

@@ -5,15 +5,18 @@
 //! thousand alignments, not half a million.
 
 mod index;
+pub mod substance;
 mod units;
 
 use super::span::{Corpus, Span};
-use super::{Boilerplate, Candidate, Options};
+use super::{Candidate, Options};
 use crate::mass::Mass;
 use crate::similarity::similarity;
 use index::Index;
+use once_cell::unsync::Lazy;
 use rayon::prelude::*;
 use std::cmp::Reverse;
+use substance::Substance;
 use units::Unit;
 
 /// Units searched at once. It is fixed, so that the number of threads changes no result.
@@ -75,27 +78,9 @@ pub fn search(corpus: &Corpus) -> Found {
     }
 }
 
-/// Two functions that only share a long pattern or a table are alike in weight but not in logic.
-/// Logic is a fraction of the weight, so one edit takes a larger share of it: twice as much may go.
-pub fn min_logic_similarity(options: &Options) -> f64 {
-    if options.excludes(Boilerplate::Patterns) {
-        (2.0 * options.min_similarity - 1.0).max(0.0)
-    } else {
-        0.0
-    }
-}
-
 /// The lighter of two copies may fall short of `min_fuzzy_mass` by what was deleted from it.
 pub fn min_lighter_mass(options: &Options) -> Mass {
     options.min_mass.max(options.min_fuzzy_mass / 3 * 2)
-}
-
-/// The share of their calls and branches that two spans have in common.
-pub fn logic_similarity(corpus: &Corpus, left: Span, right: Span) -> f64 {
-    match &units::units(corpus, vec![left, right])[..] {
-        [left, right] => left.logic_similarity(right, left.overlap(right)),
-        _ => 1.0,
-    }
 }
 
 struct Search<'s> {
@@ -116,24 +101,20 @@ impl Search<'_> {
         others.sort_unstable();
         others.dedup();
 
+        let substance = Lazy::new(|| Substance::of(self.corpus, unit.spans[0]));
+        let min_share = substance::min_share(self.corpus.options) - 1e-9;
         let promising = |number: usize| {
             let (other, overlap) = (&self.units[number], unit.overlap(&self.units[number]));
-            let is_promising = self.index.suffices(overlap.weight, unit, other)
-                && unit.logic_similarity(other, overlap)
-                    >= min_logic_similarity(self.corpus.options) - 1e-9
-                && !other.touches(&unit.spans);
-            is_promising.then(|| {
-                (
-                    self.states[number] != State::Free,
-                    unit.weight + other.weight - 2 * overlap.weight,
-                    number,
-                )
-            })
+            let is_promising = self.index.suffices(overlap, unit, other)
+                && !other.touches(&unit.spans)
+                && substance.share(&Substance::of(self.corpus, other.spans[0])) >= min_share;
+            let distance = unit.weight + other.weight - 2 * overlap;
+            is_promising.then(|| (self.states[number] != State::Free, distance, number))
         };
         let mut others: Vec<_> = others.into_iter().filter_map(promising).collect();
         others.sort_unstable();
 
-        let cut = once_cell::unsync::Lazy::new(|| self.corpus.cut(unit.spans[0]));
+        let cut = Lazy::new(|| self.corpus.cut(unit.spans[0]));
         let mut failures = 0;
         for (_, _, other) in others {
             if failures == MAX_FAILED_ALIGNMENTS {

@@ -13,8 +13,6 @@ use std::cmp::Reverse;
 pub struct Count {
     pub rank: u32,
     pub weight: Weight,
-    /// How much of that weight is operations.
-    pub operations: Weight,
 }
 
 /// All copies of one piece of code.
@@ -22,37 +20,20 @@ pub struct Unit {
     pub spans: Vec<Span>,
     pub mass: Mass,
     pub weight: Weight,
-    pub operations: Weight,
     /// By rank.
     pub counts: Vec<Count>,
 }
 
-/// What two units have in common, wherever it stands in them. No alignment can pair more.
-#[derive(Clone, Copy, Default)]
-pub struct Overlap {
-    pub weight: Weight,
-    pub operations: Weight,
-}
-
 impl Unit {
-    pub fn overlap(&self, other: &Unit) -> Overlap {
-        let (mut left, mut right, mut overlap) = (0, 0, Overlap::default());
+    /// The weight of the labels in both, wherever they stand. No alignment can pair more.
+    pub fn overlap(&self, other: &Unit) -> Weight {
+        let (mut left, mut right, mut overlap) = (0, 0, 0);
         while let (Some(ours), Some(theirs)) = (self.counts.get(left), other.counts.get(right)) {
-            if ours.rank == theirs.rank {
-                overlap.weight += ours.weight.min(theirs.weight);
-                overlap.operations += ours.operations.min(theirs.operations);
-            }
+            overlap += if ours.rank == theirs.rank { ours.weight.min(theirs.weight) } else { 0 };
             left += usize::from(ours.rank <= theirs.rank);
             right += usize::from(theirs.rank <= ours.rank);
         }
         overlap
-    }
-
-    pub fn logic_similarity(&self, other: &Unit, overlap: Overlap) -> f64 {
-        match self.operations + other.operations {
-            0 => 1.0,
-            total => f64::from(2 * overlap.operations) / f64::from(total),
-        }
     }
 
     pub fn touches(&self, sorted: &[Span]) -> bool {
@@ -65,14 +46,13 @@ pub fn units(corpus: &Corpus, spans: Vec<Span>) -> Vec<Unit> {
     let classes = exact::classes(corpus, spans);
     let labels: Vec<_> = classes.par_iter().map(|spans| labels(corpus, spans[0])).collect();
     let ranks = ranks(&labels);
-    let unit = |(spans, labels): (Vec<Span>, Vec<(Key, Count)>)| {
+    let unit = |(spans, labels): (Vec<Span>, Vec<(Key, Weight)>)| {
         let mut counts: Vec<_> =
-            labels.iter().map(|(label, count)| Count { rank: ranks[label], ..*count }).collect();
+            labels.iter().map(|&(label, weight)| Count { rank: ranks[&label], weight }).collect();
         counts.sort_unstable_by_key(|count| count.rank);
         Unit {
             mass: spans.iter().map(|&span| corpus.mass(span)).max().unwrap_or(0),
             weight: counts.iter().map(|count| count.weight).sum(),
-            operations: counts.iter().map(|count| count.operations).sum(),
             spans,
             counts,
         }
@@ -116,7 +96,7 @@ pub fn spans(corpus: &Corpus, file: usize, min_mass: Mass) -> Vec<Span> {
             }
         }
     }
-    spans.retain(|&span| corpus.mass(span) >= min_mass && !corpus.is_mostly_data(span));
+    spans.retain(|&span| corpus.mass(span) >= min_mass);
     without_close_nesting(corpus, spans)
 }
 
@@ -139,28 +119,20 @@ fn without_close_nesting(corpus: &Corpus, mut spans: Vec<Span>) -> Vec<Span> {
     spans
 }
 
-fn labels(corpus: &Corpus, span: Span) -> Vec<(Key, Count)> {
+fn labels(corpus: &Corpus, span: Span) -> Vec<(Key, Weight)> {
     let nodes =
         corpus.file(span).outline.labels(span.nodes()).filter(|(_, node)| node.own_weight > 0);
-    let count = |node: &crate::outline::Node| Count {
-        rank: 0,
-        weight: node.own_weight.into(),
-        operations: node.is_operation().into(),
-    };
-    let mut labels: Vec<_> = nodes.map(|(label, node)| (label, count(node))).collect();
-    labels.sort_unstable_by_key(|&(label, _)| label);
-    labels.dedup_by(|(label, count), (kept, total)| {
-        if label == kept {
-            total.weight += count.weight;
-            total.operations += count.operations;
-        }
+    let mut labels: Vec<_> = nodes.map(|(label, node)| (label, node.own_weight.into())).collect();
+    labels.sort_unstable();
+    labels.dedup_by(|(label, weight), (kept, total)| {
+        *total += if label == kept { *weight } else { 0 };
         label == kept
     });
     labels.shrink_to_fit();
     labels
 }
 
-fn ranks(labels: &[Vec<(Key, Count)>]) -> FxHashMap<Key, u32> {
+fn ranks(labels: &[Vec<(Key, Weight)>]) -> FxHashMap<Key, u32> {
     let mut units_with: FxHashMap<Key, u32> = FxHashMap::default();
     labels.iter().flatten().for_each(|&(label, _)| *units_with.entry(label).or_default() += 1);
     let mut by_rarity: Vec<_> =

@@ -1,0 +1,78 @@
+//! Whether two similar spans share what they do, and not just a pattern or the layout of a table.
+
+use crate::clones::span::{Corpus, Span};
+use crate::clones::{Boilerplate, Options};
+use crate::outline::{Key, Node, Sort};
+
+/// Substance is a fraction of the weight, so one edit takes a larger share of it: twice as much
+/// may go. 0 turns the check off.
+pub fn min_share(options: &Options) -> f64 {
+    let is_checked = options.excludes(Boilerplate::Patterns) && options.excludes(Boilerplate::Data);
+    if is_checked { (2.0 * options.min_similarity - 1.0).max(0.0) } else { 0.0 }
+}
+
+/// Spans that share fewer distinct things than this are alike by chance, unless they share all.
+const MIN_DISTINCT: usize = 4;
+
+/// The calls, branches, names and literal values of a span's bodies, in no order.
+pub struct Substance {
+    body: Vec<Key>,
+    /// For a table, all of its values, those in patterns too.
+    values: Option<Vec<Key>>,
+}
+
+impl Substance {
+    pub fn of(corpus: &Corpus, span: Span) -> Self {
+        let file = corpus.file(span);
+        let nodes = || file.outline.0[span.nodes()].iter().zip(&file.facts[span.nodes()]);
+        let sorted = |mut keys: Vec<Key>| {
+            keys.sort_unstable();
+            keys
+        };
+        let body = nodes().filter(|(node, _)| is_substance(node));
+        let body =
+            body.map(|(node, facts)| if node.is_value { facts.values.into() } else { node.label });
+        let values =
+            nodes().filter(|(node, _)| node.is_value).map(|(_, facts)| facts.values.into());
+        Self {
+            body: sorted(body.collect()),
+            values: corpus.census(span).is_table().then(|| sorted(values.collect())),
+        }
+    }
+
+    /// How much of the smaller of the two is in the other, from 0 to 1.
+    pub fn share(&self, other: &Self) -> f64 {
+        let common = common(&self.body, &other.body);
+        let distinct = common.chunk_by(PartialEq::eq).count();
+        let body = share(common.len(), &self.body, &other.body);
+        let is_chance = distinct < MIN_DISTINCT && (body < 1.0 || distinct < 2);
+        match (&self.values, &other.values) {
+            (Some(ours), Some(theirs)) => {
+                body.min(share(self::common(ours, theirs).len(), ours, theirs))
+            }
+            _ if is_chance => 0.0,
+            _ => body,
+        }
+    }
+}
+
+fn is_substance(node: &Node) -> bool {
+    !node.in_pattern
+        && !node.in_text
+        && !node.is_own_name
+        && (node.is_operation() || node.sort == Sort::Data && node.own_weight > 0)
+}
+
+fn share(common: usize, left: &[Key], right: &[Key]) -> f64 {
+    common as f64 / left.len().min(right.len()).max(1) as f64
+}
+
+/// Of two sorted lists.
+fn common(left: &[Key], right: &[Key]) -> Vec<Key> {
+    let mut right = right.iter().peekable();
+    let is_shared = |key: &&Key| {
+        while right.next_if(|other| other < key).is_some() {}
+        right.next_if_eq(key).is_some()
+    };
+    left.iter().filter(is_shared).copied().collect()
+}
