@@ -98,7 +98,9 @@ defmodule Bench.Recall do
            Edits.apply(edit, clauses, donors, Homolog.mass(clauses) * options.edit_share),
          copy = if(edit != :verbatim and rem(round, 2) == 0, do: Edits.rename(copy), else: copy),
          text = "defmodule Pasted do\n#{Enum.map_join(copy, "\n\n", &Macro.to_string/1)}\nend\n",
-         {:ok, _} <- Corpus.parse(text) do
+         {:ok, {:defmodule, _, [_, [do: pasted]]}} <- Corpus.parse(text),
+         # Elixir's printer garbles some heredocs, and then the text is no copy.
+         true <- abs(Homolog.mass(pasted) - Homolog.mass(copy)) < 10 do
       {function, text}
     else
       _ -> nil

@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # Sourced by the other scripts: finds the checkout, and installs or names what is missing.
 
+# shellcheck disable=SC2034 # for the scripts that source this one
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 # Status 2, since 1 means that clones were found.

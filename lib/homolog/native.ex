@@ -22,6 +22,7 @@ defmodule Homolog.Native do
     detect_clones: 2,
     explain_clones: 3,
     differences: 2,
+    common_lines: 2,
     encode_json: 1
   ]
 

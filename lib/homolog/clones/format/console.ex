@@ -91,7 +91,7 @@ defmodule Homolog.Clones.Format.Console do
   defp listing(fragment, chosen, all, color?) do
     [{first, _} | _] = shown = Enum.take(chosen, @max_lines)
     gutter = String.length("#{fragment.end_line}")
-    margin = fn text -> [:faint, "    ", String.pad_leading(text, gutter), " │ ", :reset] end
+    margin = &[:faint, "    ", String.pad_leading(&1, gutter), " #{&2} ", :reset]
 
     {rows, _last} =
       Enum.map_reduce(shown, first - 1, fn {number, _} = line, previous ->
@@ -106,18 +106,23 @@ defmodule Homolog.Clones.Format.Console do
     hidden = length(all) - length(shown)
 
     rest =
-      if hidden > 0, do: [margin.(""), :faint, count(hidden, "more line"), :reset, "\n"], else: []
+      if hidden > 0,
+        do: [margin.("", "│"), :faint, count(hidden, "more line"), :reset, "\n"],
+        else: []
 
     ["\n    ", :faint, link(fragment), :reset, "\n", rows, rest]
   end
 
+  # Without colour, carets mark the words that differ, and a plus a line that differs whole.
   defp row({number, _} = whole, margin, color?) do
     [line | cut] = Snippet.wrap(whole, @max_width)
-    text = [margin.("#{number}"), Snippet.paint(line), if(cut == [], do: "\n", else: "…\n")]
+    text = [Snippet.paint(line), if(cut == [], do: "\n", else: "…\n")]
 
-    if color? or not Snippet.differs?(line),
-      do: text,
-      else: [text, margin.(""), Snippet.carets(line), "\n"]
+    cond do
+      color? or not Snippet.differs?(line) -> [margin.("#{number}", "│"), text]
+      Snippet.shared_text(line) == "" -> [margin.("#{number}", "+"), text]
+      true -> [margin.("#{number}", "│"), text, margin.("", "│"), Snippet.carets(line), "\n"]
+    end
   end
 
   defp summary(%Report{stats: stats} = report, hidden) do

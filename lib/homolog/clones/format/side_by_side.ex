@@ -4,6 +4,7 @@ defmodule Homolog.Clones.Format.SideBySide do
 
   alias Homolog.Clones.Format.{Console, Snippet}
   alias Homolog.Clones.Fragment
+  alias Homolog.Native
 
   @min_column 30
 
@@ -19,21 +20,28 @@ defmodule Homolog.Clones.Format.SideBySide do
     [["left:  ", Console.place(left), "\n"], ["right: ", Console.place(right), "\n\n"], rows]
   end
 
-  # A line with nothing in common with the other side stands alone, which keeps the rest level.
-  defp pair([], rights), do: Enum.map(rights, &{nil, &1})
-  defp pair(lefts, []), do: Enum.map(lefts, &{&1, nil})
-
-  defp pair([left | lefts], [right | rights]) do
-    case {alone?(left), alone?(right)} do
-      {true, false} -> [{left, nil} | pair(lefts, [right | rights])]
-      {false, true} -> [{nil, right} | pair([left | lefts], rights)]
-      _ -> [{left, right} | pair(lefts, rights)]
-    end
+  # Equal lines are level. Between them, the changed lines of both sides pair up in order.
+  defp pair(lefts, rights) do
+    [left_texts, right_texts] = for lines <- [lefts, rights], do: Enum.map(lines, &key/1)
+    level(Native.common_lines(left_texts, right_texts), 0, 0, lefts, rights)
   end
 
-  defp alone?({_number, pieces}) do
-    Enum.all?(pieces, fn {mark, text} -> mark == :differs or String.trim(text) == "" end)
+  defp level([], _left_at, _right_at, lefts, rights), do: zip_all(lefts, rights)
+
+  defp level([{left_index, right_index} | anchors], left_at, right_at, lefts, rights) do
+    {left_gap, [left | lefts]} = Enum.split(lefts, left_index - left_at)
+    {right_gap, [right | rights]} = Enum.split(rights, right_index - right_at)
+    rest = level(anchors, left_index + 1, right_index + 1, lefts, rights)
+    zip_all(left_gap, right_gap) ++ [{left, right} | rest]
   end
+
+  defp zip_all([], rights), do: Enum.map(rights, &{nil, &1})
+  defp zip_all(lefts, []), do: Enum.map(lefts, &{&1, nil})
+  defp zip_all([left | lefts], [right | rights]), do: [{left, right} | zip_all(lefts, rights)]
+
+  # Without what is marked, so that a renamed line still finds its twin.
+  defp key(line),
+    do: with("" <- Snippet.shared_text(line), do: if(Snippet.differs?(line), do: "\n", else: ""))
 
   defp row(left, right, gutter, column) do
     [lefts, rights] = for line <- [left, right], do: cells(line, gutter, column)

@@ -19,6 +19,12 @@ defmodule Homolog.Clones.Format.Snippet do
   @spec differs?(line()) :: boolean()
   def differs?({_number, pieces}), do: List.keymember?(pieces, :differs, 0)
 
+  @doc "What is not marked on the line, without spaces."
+  @spec shared_text(line()) :: String.t()
+  def shared_text({_number, pieces}) do
+    for {:same, text} <- pieces, into: "", do: String.replace(text, " ", "")
+  end
+
   @doc "The line's length on the screen."
   @spec width(line()) :: non_neg_integer()
   def width({_number, pieces}), do: pieces |> Enum.map(&String.length(elem(&1, 1))) |> Enum.sum()

@@ -326,14 +326,15 @@ impl Classifier<'_> {
     /// A short, straight function that hands its own module on. Each module needs its own copy.
     fn is_wiring(&self, definition: NodeId) -> bool {
         let nodes = self.nodes;
-        let ids = || nodes.span(definition).skip(1).map(NodeId::new);
+        let body = nodes.after(definition.next()).index()..nodes.after(definition).index();
+        let ids = || body.clone().map(NodeId::new);
         let hands_module_on = |id: NodeId| {
             let previous = nodes.kind(NodeId::new(id.index() - 1));
             local_name(nodes.kind(id)) == Some(sym::MODULE)
                 && !matches!(previous, Kind::Call(sym::STRUCT | sym::DOT | sym::ALIASES))
         };
         let is_call = |&id: &NodeId| match nodes.kind(id) {
-            Kind::Call(name) => self.is_plain_name(name) && id != definition.next(),
+            Kind::Call(name) => self.is_plain_name(name),
             kind => kind == Kind::Apply,
         };
         self.masses[definition] < MAX_WIRING_MASS

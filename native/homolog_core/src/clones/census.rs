@@ -5,7 +5,7 @@ use crate::outline::{Node, Sort, Weight};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Census {
     weight: Weight,
-    operations: u32,
+    pub operations: u32,
     variables: u32,
     values: u32,
 }
@@ -25,6 +25,11 @@ impl Census {
     pub fn is_table(self) -> bool {
         let Self { weight, operations, variables, values } = self;
         values >= 6 && 6 * values >= weight && (12 * operations < weight || 4 * variables < values)
+    }
+
+    /// Many variables, and one call at most.
+    pub fn is_mostly_variables(self) -> bool {
+        self.operations <= 1 && self.variables >= 10 && !self.is_table()
     }
 
     /// Forty colours and forty cities have one shape, and so have two `raise` with like messages.

@@ -6,7 +6,6 @@ use super::report::{CloneType, Fragment, exact_type, fragment, rounded};
 use super::span::{Corpus, Span};
 use super::{Boilerplate, File, Options, near};
 use crate::mass::Mass;
-use crate::outline::Sort;
 use crate::similarity::similarity;
 use serde::Serialize;
 
@@ -85,14 +84,6 @@ fn locate(corpus: &Corpus, side: usize, line: u32) -> Result<Span, Place> {
         (None, Some(_)) => return Err(Place::Suppressed),
         (None, None) => around.next_back().ok_or(Place::Nothing)?,
     };
-    let mut end = outline.after(index);
-    if outline.0[index].sort == Sort::Definition {
-        let is_clause = |&other: &usize| facts[other].function == facts[index].function;
-        let follows_clause =
-            (0..index).filter(is_clause).any(|other| outline.after(other) == index);
-        while !follows_clause && end < facts.len() && is_clause(&end) {
-            end = outline.after(end);
-        }
-    }
-    Ok(Span::new(side, index..end))
+    let function = file.functions().find(|clauses| clauses.start == index);
+    Ok(Span::new(side, function.unwrap_or(index..outline.after(index))))
 }

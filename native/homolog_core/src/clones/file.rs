@@ -10,6 +10,7 @@ use crate::outline::{Outline, Outlined, mix, outline, own_label};
 use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, lex, ranges};
 use crate::syntax::definition_head;
 use crate::tree::{Kind, NodeId, PerNode, Tree};
+use std::ops::Range;
 
 /// What Elixir's parser made of a file.
 pub struct Parsed<'a> {
@@ -43,6 +44,8 @@ pub struct Facts {
     pub values: u32,
     /// Equal for the clauses of one function; 0 for anything else.
     pub function: u32,
+    /// Whether the node comes right after another clause of its function.
+    pub follows_clause: bool,
     /// Whether the node may be a fragment, or an item of one.
     pub is_code: bool,
 }
@@ -71,6 +74,32 @@ impl File {
             left_out,
         }
     }
+
+    /// Whether `nodes` starts on a function's first clause and ends on a last one.
+    pub(super) fn holds_whole_functions(&self, nodes: Range<usize>) -> bool {
+        let last = self.outline.roots(nodes.clone()).last().map_or(0, |at| self.facts[at].function);
+        let first = &self.facts[nodes.start];
+        first.function != 0
+            && !first.follows_clause
+            && last != 0
+            && self.facts.get(nodes.end).is_none_or(|next| !next.follows_clause)
+    }
+
+    /// The nodes of each function that has several clauses.
+    pub(super) fn functions(&self) -> impl Iterator<Item = Range<usize>> {
+        let is_clause = |index: usize| {
+            self.facts.get(index).is_some_and(|facts| facts.is_code && facts.function != 0)
+        };
+        let continues = move |index: usize| is_clause(index) && self.facts[index].follows_clause;
+        let firsts = (0..self.facts.len()).filter(move |&at| is_clause(at) && !continues(at));
+        firsts.filter_map(move |first| {
+            let mut end = self.outline.after(first);
+            while continues(end) {
+                end = self.outline.after(end);
+            }
+            (end > self.outline.after(first)).then_some(first..end)
+        })
+    }
 }
 
 fn facts(
@@ -88,7 +117,11 @@ fn facts(
         let counts = counts_patterns || !node.in_pattern;
         let mut values = if node.is_value { verbatim[origin] } else { 0 };
         let mut census = Census::of(node);
+        let mut previous_function = 0;
         for child in outline.children(index) {
+            let function = facts[child].function;
+            facts[child].follows_clause = function != 0 && function == previous_function;
+            previous_function = function;
             census = census + facts[child].census;
             values = mix(values, facts[child].values.into());
             // The words of `~w` have no text of their own.
@@ -101,6 +134,7 @@ fn facts(
             verbatim: verbatim[origin] as u32,
             values: values as u32,
             function: function_key(tree, origin),
+            follows_clause: false,
             is_code: counts && parts[origin] == Part::Code && ranges[origin].is_some(),
         };
     }

@@ -10,6 +10,7 @@ pub fn select(corpus: &Corpus, mut candidates: Vec<Candidate>) -> Vec<Candidate>
         (
             Reverse(largest),
             Reverse(candidate.spans().count()),
+            Reverse(candidate.spans().map(Span::size).sum::<u32>()),
             corpus.identity(candidate.classes[0][0]),
         )
     });

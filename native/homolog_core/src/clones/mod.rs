@@ -15,6 +15,7 @@ mod report;
 mod runs;
 mod span;
 mod suppression;
+mod trivial;
 
 pub use explain::{Explanation, explain};
 pub use file::{File, Parsed};

@@ -32,6 +32,16 @@ pub fn differences(left: &str, right: &str) -> [Vec<Range<usize>>; 2] {
     })
 }
 
+/// The indexes of the lines that a diff would show as unchanged, in order.
+pub fn common_lines(left: &[&str], right: &[&str]) -> Vec<(usize, usize)> {
+    if left.len() + right.len() > MAX_WORDS {
+        return Vec::new();
+    }
+    let operations = capture_diff_slices(Algorithm::Myers, left, right).into_iter();
+    let equal = operations.filter(|operation| matches!(operation, DiffOp::Equal { .. }));
+    equal.flat_map(|operation| operation.old_range().zip(operation.new_range())).collect()
+}
+
 /// Names and numbers whole, and any other visible character alone.
 fn words(text: &str) -> Vec<Range<usize>> {
     let mut words: Vec<Range<usize>> = Vec::new();

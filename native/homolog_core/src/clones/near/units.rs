@@ -1,7 +1,8 @@
 //! The stretches of code that are compared for near misses, and what an index knows of each.
 
-use crate::clones::exact;
+use crate::clones::census::Census;
 use crate::clones::span::{Corpus, Span};
+use crate::clones::{Boilerplate, exact};
 use crate::mass::Mass;
 use crate::outline::{Key, Sort, Weight};
 use rayon::prelude::*;
@@ -65,7 +66,8 @@ pub fn units(corpus: &Corpus, spans: Vec<Span>) -> Vec<Unit> {
 /// Functions, their clauses, bodies, statements and arms, from `min_mass` up.
 pub fn spans(corpus: &Corpus, file: usize, min_mass: Mass) -> Vec<Span> {
     let (outline, facts) = (&corpus.files[file].outline, &corpus.files[file].facts);
-    let mut spans = Vec::new();
+    let mut spans: Vec<_> =
+        corpus.files[file].functions().map(|nodes| Span::new(file, nodes)).collect();
     for (index, node) in outline.0.iter().enumerate() {
         let whole = Span::new(file, index..outline.after(index));
         if facts[index].is_code && facts[index].mass < min_mass {
@@ -78,15 +80,9 @@ pub fn spans(corpus: &Corpus, file: usize, min_mass: Mass) -> Vec<Span> {
             continue;
         }
         let items: Vec<_> = outline.children(index).collect();
-        let same_function = |&left: &usize, &right: &usize| {
-            facts[left].function != 0 && facts[left].function == facts[right].function
-        };
         let is_body =
             node.sort == Sort::Sequence && items.iter().all(|&item| facts[item].function == 0);
-        let groups = items
-            .chunks(1)
-            .chain(items.chunk_by(same_function))
-            .chain(is_body.then_some(&items[..]));
+        let groups = items.chunks(1).chain(is_body.then_some(&items[..]));
         for group in groups.filter(|group| !group.is_empty()) {
             if group
                 .iter()
@@ -96,7 +92,11 @@ pub fn spans(corpus: &Corpus, file: usize, min_mass: Mass) -> Vec<Span> {
             }
         }
     }
-    spans.retain(|&span| corpus.mass(span) >= min_mass);
+    let counts_patterns = !corpus.options.excludes(Boilerplate::Patterns);
+    let computes = |census: Census| census.operations > 0 || !census.is_mostly_variables();
+    spans.retain(|&span| {
+        corpus.mass(span) >= min_mass && (counts_patterns || computes(corpus.census(span)))
+    });
     without_close_nesting(corpus, spans)
 }
 

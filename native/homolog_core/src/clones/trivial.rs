@@ -1,0 +1,31 @@
+//! Equal code that is no clone all the same, since its mass holds next to no logic.
+
+use super::Boilerplate;
+use super::report::{CloneType, exact_type};
+use super::span::{Corpus, Span};
+
+pub fn is_trivial(corpus: &Corpus, copies: &[Span]) -> bool {
+    corpus.options.excludes(Boilerplate::Wiring) && are_stubs(corpus, copies)
+        || corpus.options.excludes(Boilerplate::Patterns) && only_pass_variables_on(corpus, copies)
+}
+
+/// A few one-line callbacks in a row, which every module with that behaviour has to spell out.
+fn are_stubs(corpus: &Corpus, copies: &[Span]) -> bool {
+    let functions = |span| corpus.roots(span).map(|(_, facts)| facts.function);
+    let clauses: Vec<_> = functions(copies[0]).collect();
+    let is_short_run = corpus.mass(copies[0]) / 2 < corpus.options.min_mass
+        && !clauses.contains(&0)
+        && clauses.iter().any(|&function| function != clauses[0]);
+    // One call each is enough, where equal names show that the functions were pasted.
+    let share_a_name = || functions(copies[1]).any(|function| clauses.contains(&function));
+    let operations = corpus.census(copies[0]).operations as usize;
+    is_short_run && (operations < clauses.len() || operations == clauses.len() && !share_a_name())
+}
+
+/// Taking a struct apart, or handing a long list of arguments on, as part of a function.
+fn only_pass_variables_on(corpus: &Corpus, copies: &[Span]) -> bool {
+    let census = corpus.census(copies[0]);
+    census.is_mostly_variables()
+        && !copies.iter().all(|&span| corpus.file(span).holds_whole_functions(span.nodes()))
+        && (census.operations == 0 || exact_type(corpus, copies) == CloneType::Renamed)
+}
