@@ -64,7 +64,7 @@ defmodule Homolog.Native do
          file line column end_line end_column module function source
          places code boilerplate excluded suppressed nothing
          directives docs declarations wiring data patterns
-         measures overlap exact substance min_substance min_lighter_mass)a
+         measures overlap exact min_similarity trivial substance min_substance min_lighter_mass)a
   end
 
   defp load do

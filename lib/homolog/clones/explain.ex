@@ -79,8 +79,13 @@ defmodule Homolog.Clones.Explain do
     do: [{false, "separate: the two places overlap"}]
 
   defp checks(%{exact: nil} = measures, {lighter, heavier}, config) do
+    flag =
+      if measures.min_similarity > config.min_similarity,
+        do: "halfway from --min-similarity to 1, since they share only an idiom",
+        else: "--min-similarity"
+
     [
-      at_least("similarity", measures.similarity, config.min_similarity, "--min-similarity"),
+      at_least("similarity", measures.similarity, measures.min_similarity, flag),
       at_least("mass of the heavier", heavier, config.min_fuzzy_mass, "--min-fuzzy-mass"),
       at_least(
         "mass of the lighter",
@@ -97,8 +102,12 @@ defmodule Homolog.Clones.Explain do
     ]
   end
 
-  defp checks(_equal, {lighter, _heavier}, config) do
-    [{true, "equal once normalized"}, at_least("mass", lighter, config.min_mass, "--min-mass")]
+  defp checks(measures, {lighter, _heavier}, config) do
+    [
+      {true, "equal once normalized"},
+      at_least("mass", lighter, config.min_mass, "--min-mass"),
+      {not measures.trivial, "holds logic (--include wiring and patterns compare all the same)"}
+    ]
   end
 
   defp at_least(name, value, least, flag),

@@ -87,6 +87,28 @@ defmodule Homolog.Clones.BoilerplateTest do
     assert [_] = clones(List.duplicate("def f(%{#{fields}}), do: %New{#{fields}}", 2))
   end
 
+  test "one idiom around different work" do
+    loop = fn work ->
+      """
+      def run(items, a, b) do
+        result = Enum.reduce_while(items, {:ok, []}, fn item, {:ok, done} ->
+          case #{work} do
+            {:ok, value} -> {:cont, {:ok, [value | done]}}
+            {:error, error} -> {:halt, {:error, error}}
+          end
+        end)
+
+        with {:ok, done} <- result, do: {:ok, Enum.reverse(done)}
+      end
+      """
+    end
+
+    assert_quiet(
+      [loop.("Csv.parse(item, strict: a, limit: b)"), loop.("send_mail(b.user, item.body)")],
+      :patterns
+    )
+  end
+
   test "specs and docs" do
     specs =
       lines(

@@ -32,6 +32,11 @@ impl Census {
         self.operations <= 1 && self.variables >= 10 && !self.is_table()
     }
 
+    /// Two calls at most, in code large enough for many.
+    pub fn is_sparse(self) -> bool {
+        self.operations <= 2 && self.weight >= 24 && !self.is_table()
+    }
+
     /// Forty colours and forty cities have one shape, and so have two `raise` with like messages.
     /// Only their values can make them a clone.
     pub fn is_data(self) -> bool {

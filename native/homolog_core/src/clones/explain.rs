@@ -4,6 +4,7 @@ use super::boilerplate::Part;
 use super::near::substance::{self, Substance};
 use super::report::{CloneType, Fragment, exact_type, fragment, rounded};
 use super::span::{Corpus, Span};
+use super::trivial::is_trivial;
 use super::{Boilerplate, File, Options, near};
 use crate::mass::Mass;
 use crate::similarity::similarity;
@@ -32,6 +33,9 @@ pub struct Measures {
     /// Set if the two are equal once normalized.
     pub exact: Option<CloneType>,
     pub similarity: f64,
+    pub min_similarity: f64,
+    /// Whether the two are equal, but too trivial to report.
+    pub trivial: bool,
     pub substance: f64,
     pub min_substance: f64,
     pub min_lighter_mass: Mass,
@@ -53,12 +57,15 @@ pub fn explain(places: [(&File, u32); 2], options: &Options) -> Explanation {
 
 fn measure(corpus: &Corpus, left: Span, right: Span) -> Measures {
     let is_same_file = corpus.file(left).path == corpus.file(right).path;
+    let [ours, theirs] = [left, right].map(|span| Substance::of(corpus, span));
+    let is_equal = corpus.identity(left) == corpus.identity(right);
     Measures {
         overlap: is_same_file && left.overlap(Span { file: left.file, ..right }) > 0,
-        exact: (corpus.identity(left) == corpus.identity(right))
-            .then(|| exact_type(corpus, &[left, right])),
+        exact: is_equal.then(|| exact_type(corpus, &[left, right])),
         similarity: rounded(similarity(&corpus.cut(left), &corpus.cut(right)).score()),
-        substance: rounded(Substance::of(corpus, left).share(&Substance::of(corpus, right))),
+        min_similarity: rounded(ours.min_similarity(&theirs, corpus.options)),
+        trivial: is_equal && is_trivial(corpus, &[left, right]),
+        substance: rounded(ours.share(&theirs)),
         min_substance: rounded(substance::min_share(corpus.options)),
         min_lighter_mass: near::min_lighter_mass(corpus.options),
     }

@@ -22,10 +22,12 @@ fn are_stubs(corpus: &Corpus, copies: &[Span]) -> bool {
     is_short_run && (operations < clauses.len() || operations == clauses.len() && !share_a_name())
 }
 
-/// Taking a struct apart, or handing a long list of arguments on, as part of a function.
+/// Part of a function that takes a struct apart or hands its arguments on, and does little else.
 fn only_pass_variables_on(corpus: &Corpus, copies: &[Span]) -> bool {
     let census = corpus.census(copies[0]);
-    census.is_mostly_variables()
-        && !copies.iter().all(|&span| corpus.file(span).holds_whole_functions(span.nodes()))
-        && (census.operations == 0 || exact_type(corpus, copies) == CloneType::Renamed)
+    let is_renamed = || exact_type(corpus, copies) == CloneType::Renamed;
+    let is_light = corpus.mass(copies[0]) / 2 < corpus.options.min_mass;
+    let is_thin = census.is_mostly_variables() && (census.operations == 0 || is_renamed())
+        || census.is_sparse() && is_light && is_renamed();
+    is_thin && !copies.iter().all(|&span| corpus.file(span).holds_whole_functions(span.nodes()))
 }

@@ -125,7 +125,11 @@ impl Search<'_> {
                 break;
             }
             let measured = similarity(&cut, &self.corpus.cut(self.units[other].spans[0]));
-            if self.index.suffices(measured.shared, unit, &self.units[other]) {
+            let is_close_enough = || {
+                let theirs = Substance::of(self.corpus, self.units[other].spans[0]);
+                measured.score() >= substance.min_similarity(&theirs, self.corpus.options) - 1e-9
+            };
+            if self.index.suffices(measured.shared, unit, &self.units[other]) && is_close_enough() {
                 found.similar.push((other, measured.score()));
             } else {
                 failures += 1;

@@ -13,10 +13,13 @@ pub fn min_share(options: &Options) -> f64 {
 
 /// Spans that share fewer distinct things than this are alike by chance, unless they share all.
 const MIN_DISTINCT: usize = 4;
+const MAX_IDIOM_CALLS: usize = 2;
 
 /// The calls, branches, names and literal values of a span's bodies, in no order.
 pub struct Substance {
     body: Vec<Key>,
+    /// Each function or field that the body uses, once.
+    calls: Vec<Key>,
     /// For a table, all of its values, those in patterns too.
     values: Option<Vec<Key>>,
 }
@@ -34,10 +37,25 @@ impl Substance {
             body.map(|(node, facts)| if node.is_value { facts.values.into() } else { node.label });
         let values =
             nodes().filter(|(node, _)| node.is_value).map(|(_, facts)| facts.values.into());
+        let is_call =
+            |node: &Node| is_substance(node) && matches!(node.sort, Sort::Call | Sort::Access);
+        let mut calls =
+            sorted(nodes().filter(|(node, _)| is_call(node)).map(|(node, _)| node.label).collect());
+        calls.dedup();
         Self {
+            calls,
             body: sorted(body.collect()),
             values: corpus.census(span).is_table().then(|| sorted(values.collect())),
         }
+    }
+
+    /// The similarity that the two need. Two `Enum.reduce_while` loops around different calls
+    /// share only an idiom, and may differ by half as much as other code.
+    pub fn min_similarity(&self, other: &Self, options: &Options) -> f64 {
+        let shared = common(&self.calls, &other.calls).len();
+        let each_has_its_own = shared < self.calls.len().min(other.calls.len());
+        let is_idiom = shared <= MAX_IDIOM_CALLS && each_has_its_own && min_share(options) > 0.0;
+        if is_idiom { f64::midpoint(options.min_similarity, 1.0) } else { options.min_similarity }
     }
 
     /// How much of the smaller of the two is in the other, from 0 to 1.
