@@ -2,9 +2,9 @@
 Code.require_file("support/corpus.exs", __DIR__)
 
 defmodule Bench.Precision do
-  @usage "mix run bench/precision.exs [--seed 2] [--size 100] [--labels FILE] [--show] FOLDER..."
+  @usage "mix run bench/precision.exs [--seed 3] [--size 100] [--labels FILE] [--show] FOLDER..."
   @switches [seed: :integer, size: :integer, labels: :string, show: :boolean]
-  @defaults %{seed: 2, size: 100, labels: Path.join(__DIR__, "precision_labels.tsv"), show: false}
+  @defaults %{seed: 3, size: 100, labels: Path.join(__DIR__, "precision_labels.tsv"), show: false}
   @shown_fragments 3
 
   def run(arguments) do

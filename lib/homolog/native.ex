@@ -18,6 +18,7 @@ defmodule Homolog.Native do
 
   @direct [
     find_files: 3,
+    read_file: 2,
     read_for_clones: 5,
     detect_clones: 2,
     explain_clones: 3,

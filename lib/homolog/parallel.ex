@@ -12,7 +12,11 @@ defmodule Homolog.Parallel do
     files
     # The largest first, so that no core is left alone with one at the end.
     |> Enum.sort_by(fn {_path, size} -> -size end)
-    |> Task.async_stream(&with_heap(&1, work), ordered: false, timeout: :infinity)
+    |> Task.async_stream(&with_heap(&1, work),
+      ordered: false,
+      timeout: :infinity,
+      max_concurrency: concurrency()
+    )
     |> Stream.map(fn {:ok, result} -> result end)
   end
 
@@ -24,6 +28,9 @@ defmodule Homolog.Parallel do
       {:error, exception, stacktrace} -> reraise exception, stacktrace
     end
   end
+
+  # Two for each core, so that none idles while a process moves to a dirty scheduler.
+  defp concurrency, do: 2 * System.schedulers_online()
 
   defp attempt(work) do
     {:ok, work.()}

@@ -50,9 +50,9 @@ defmodule Homolog.Source.Parser do
   defp spell("unquote_splicing", _location), do: {:ok, :unquote_splicing}
   defp spell(name, _location), do: {:ok, {name}}
 
-  # An atom takes two bytes of source at least, and every scheduler may be here at once.
+  # An atom takes two bytes of source at least, and two processes a core may be here at once.
   defp room_for_atoms?(source) do
-    at_most = div(byte_size(source), 2) * System.schedulers_online()
+    at_most = byte_size(source) * System.schedulers_online()
     :erlang.system_info(:atom_count) + at_most < :erlang.system_info(:atom_limit) / 2
   end
 

@@ -9,29 +9,16 @@ defmodule Homolog.Source.Reader do
   @doc "The text of the file as UTF-8, without a byte-order mark. The error lacks its `:file`."
   @spec read(Path.t()) :: {:ok, String.t()} | {:error, Error.t()}
   def read(path) do
-    # Raw, since the file server would make all cores wait in one queue.
-    with {:ok, file} <- :file.open(path, [:read, :raw, :binary]),
-         {:ok, bytes} <- read_and_close(file) do
-      decode(bytes)
-    else
+    case Homolog.Native.read_file(path, @max_bytes) do
+      {:ok, bytes} ->
+        decode(bytes)
+
       {:error, :too_large} ->
         {:error, %Error{reason: :limit, message: "larger than #{div(@max_bytes, 1024 ** 2)} MiB"}}
 
-      {:error, reason} ->
-        message = "cannot be read: #{:file.format_error(reason)}"
-        {:error, %Error{reason: :unreadable, message: message}}
+      {:error, {:failed, cause}} ->
+        {:error, %Error{reason: :unreadable, message: "cannot be read: #{cause}"}}
     end
-  end
-
-  defp read_and_close(file) do
-    case :file.position(file, :eof) do
-      {:ok, 0} -> {:ok, ""}
-      {:ok, size} when size > @max_bytes -> {:error, :too_large}
-      {:ok, size} -> with :eof <- :file.pread(file, 0, size), do: {:ok, ""}
-      {:error, reason} -> {:error, reason}
-    end
-  after
-    :file.close(file)
   end
 
   @doc "`bytes` as UTF-8 text, without a byte-order mark."

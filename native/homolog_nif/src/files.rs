@@ -1,9 +1,10 @@
-//! Walks the folders of a scan.
+//! Finds and reads the files of a scan.
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::{DirEntry, WalkBuilder};
 use rustc_hash::FxHashSet;
 use rustler::{Binary, Env, NewBinary, NifTaggedEnum};
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -138,5 +139,28 @@ impl Ignored {
         [from_working, path.strip_prefix(root).unwrap_or(path)]
             .iter()
             .any(|path| self.globs.is_match(path))
+    }
+}
+
+#[derive(NifTaggedEnum)]
+enum Unread {
+    TooLarge,
+    Failed(String),
+}
+
+/// One hop to a dirty scheduler, where Erlang's raw files take four.
+#[rustler::nif(schedule = "DirtyIo")]
+fn read_file<'a>(env: Env<'a>, path: Binary<'a>, max_bytes: u64) -> Result<Binary<'a>, Unread> {
+    let read = || {
+        let file = std::fs::File::open(path_of(&path))?;
+        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(max_bytes) as usize + 1);
+        file.take(max_bytes + 1).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    match read() {
+        Ok(bytes) if bytes.len() as u64 > max_bytes => Err(Unread::TooLarge),
+        Ok(bytes) => Ok(NewBinary::from_slice(env, &bytes).into()),
+        Err(error) => Err(Unread::Failed(
+            error.kind().to_string().replace("entity not found", "no such file"),
+        )),
     }
 }

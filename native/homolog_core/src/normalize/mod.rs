@@ -25,6 +25,12 @@ impl Default for Options {
 }
 
 pub fn normalize(mut tree: Tree, options: Options) -> Tree {
+    if options.normalize_variables && !options.abstract_literals {
+        // With no fields to sort, the variables can be numbered in the same pass.
+        let roles = roles(&tree);
+        let nodes = rewrite::rewrite(&mut tree, &roles, options, Some(Numbering::default()));
+        return Tree { nodes, pool: tree.pool };
+    }
     let mut nodes = canonical(&mut tree, options);
     if options.normalize_variables {
         variables::number(&mut nodes);
@@ -38,7 +44,7 @@ pub fn normalize(mut tree: Tree, options: Options) -> Tree {
 /// It shares the pool of `tree`, to which it adds the words of `~w`.
 pub fn canonical(tree: &mut Tree, options: Options) -> Nodes {
     let roles = roles(tree);
-    let nodes = rewrite::rewrite(tree, &roles, options);
+    let nodes = rewrite::rewrite(tree, &roles, options, None);
     if options.abstract_literals { fields::sort(nodes, tree) } else { nodes }
 }
 

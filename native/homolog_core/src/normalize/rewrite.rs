@@ -1,16 +1,22 @@
 //! Copies a tree while rewriting each form to its canonical spelling.
 
-use super::Options;
 use super::words::{WordList, WordType};
+use super::{Numbering, Options};
 use crate::syntax::role::{Place, Role};
 use crate::syntax::{self, is_definer, is_field_access, is_pseudo_variable, is_structural};
-use crate::tree::{Builder, Kind, NodeId, Nodes, PerNode, Pool, Symbol, Tree, sym};
+use crate::tree::{Builder, Kind, NodeId, Nodes, PerNode, Pool, Symbol, Tree, Variable, sym};
 use std::ops::Range;
 
-pub fn rewrite(tree: &mut Tree, roles: &PerNode<Role>, options: Options) -> Nodes {
+pub fn rewrite(
+    tree: &mut Tree,
+    roles: &PerNode<Role>,
+    options: Options,
+    numbering: Option<Numbering<Variable>>,
+) -> Nodes {
     let Tree { nodes, pool } = tree;
     let output = Builder::with_capacity(nodes.count());
-    let mut rewriter = Rewriter { nodes, pool, roles, options, output, later: Vec::new() };
+    let mut rewriter =
+        Rewriter { nodes, pool, roles, options, numbering, output, later: Vec::new() };
     rewriter.copy(NodeId::ROOT..nodes.after(NodeId::ROOT));
     while let Some(step) = rewriter.later.pop() {
         match step {
@@ -39,6 +45,7 @@ struct Rewriter<'r, 'a> {
     pool: &'r mut Pool<'a>,
     roles: &'r PerNode<Role>,
     options: Options,
+    numbering: Option<Numbering<Variable>>,
     output: Builder,
     /// A stack: only a pipeline is written in another order than it is read.
     later: Vec<Step>,
@@ -64,7 +71,12 @@ impl Rewriter<'_, '_> {
                     continue;
                 }
                 Kind::Call(name) => Kind::Call(self.call_name(id, name, node.arity)),
-                Kind::Variable(_) if role.is_variable(node.kind) => node.kind,
+                Kind::Variable(variable) if role.is_variable(node.kind) => {
+                    match &mut self.numbering {
+                        Some(numbering) => Kind::Placeholder(numbering.number(variable)),
+                        None => node.kind,
+                    }
+                }
                 Kind::Variable(variable) => self.name(id, variable.name),
                 _ if role.place == Place::Fixed => node.kind,
                 Kind::String(_)

@@ -49,6 +49,11 @@ pub fn prepare(mut tree: Tree, options: Options) -> Outline {
 
 /// Both sides must come from [`Outline::cut`]. The order of the two makes no difference.
 pub fn similarity(left: &Outline, right: &Outline) -> Similarity {
+    similarity_above(left, right, 0.0)
+}
+
+/// [`similarity`], except that a score below `threshold` may come out lower than it is.
+pub fn similarity_above(left: &Outline, right: &Outline, threshold: f64) -> Similarity {
     let identity = |side: &Outline| (side.0[0].shape, side.variable_pattern(0..side.0.len()));
     let (left_identity, right_identity) = (identity(left), identity(right));
     let total = left.weight() + right.weight();
@@ -60,7 +65,9 @@ pub fn similarity(left: &Outline, right: &Outline) -> Similarity {
     let table = Table::new(left, right, MAX_CELLS);
     let is_complete = table.is_some();
     let shared = match table {
-        Some(table) => best_shared(table, left, right),
+        Some(table) => {
+            best_shared(table, left, right, (threshold * f64::from(total) / 2.0) as Weight)
+        }
         None => Renaming::best(&greedy::align(left, right), left, right).shared,
     };
     // Lists weigh nothing, but `[[a]]` is not `[a]`.
@@ -69,9 +76,9 @@ pub fn similarity(left: &Outline, right: &Outline) -> Similarity {
 
 /// The first alignment takes any variable for any other, so an insertion renumbers nothing.
 /// If no renaming then explains all of it, the second lets the best renaming settle its ties.
-fn best_shared(mut table: Table, left: &Outline, right: &Outline) -> Weight {
+fn best_shared(mut table: Table, left: &Outline, right: &Outline, wanted: Weight) -> Weight {
     let renaming = Renaming::best(&table.align(None), left, right);
-    if renaming.conflicts == 0 {
+    if renaming.conflicts == 0 || renaming.shared + renaming.conflicts < wanted {
         return renaming.shared;
     }
     renaming.shared.max(Renaming::best(&table.align(Some(&renaming)), left, right).shared)

@@ -49,6 +49,12 @@ struct Cell {
     forests: Weight,
 }
 
+impl Cell {
+    fn max(self, other: Self) -> Self {
+        Self { trees: self.trees.max(other.trees), forests: self.forests.max(other.forests) }
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Level {
     Trees,
@@ -81,25 +87,31 @@ impl<'o> Table<'o> {
 
     /// Without a renaming, any variable pairs with any other.
     pub fn align(&mut self, renaming: Option<&Renaming>) -> Alignment {
-        let mut grid = Vec::new();
+        let (width, mut line) = (self.right.len(), Vec::new());
         for row in (0..self.left.len()).rev() {
-            for column in (0..self.right.len()).rev() {
-                let mut best = Cell::default();
-                for (below_row, below_column) in self.descents(row, column) {
-                    let below = self.cell(below_row, below_column);
-                    best = Cell {
-                        trees: best.trees.max(below.trees),
-                        forests: best.forests.max(below.forests),
-                    };
-                }
-                if !self.left[row].children.is_empty() && !self.right[column].children.is_empty() {
-                    let in_order = self.fill_grid(row, column, &mut grid);
-                    let reordered =
-                        self.reordered(row, column).map_or(0, |reordered| reordered.weight);
-                    best.forests = best.forests.max(in_order).max(reordered);
+            // Passing over the left node, for the whole row at once.
+            let (above, below) = self.cells.split_at_mut((row + 1) * width);
+            let cells = &mut above[row * width..];
+            cells.fill(Cell::default());
+            for child in self.left[row].children.clone() {
+                let child_cells = &below[(child - row - 1) * width..];
+                cells
+                    .iter_mut()
+                    .zip(child_cells)
+                    .for_each(|(cell, child)| *cell = cell.max(*child));
+            }
+            let has_children = !self.left[row].children.is_empty();
+            for column in (0..width).rev() {
+                let (cells, right) = (&self.cells[row * width..], &self.right[column]);
+                let mut best =
+                    cells[right.children.clone()].iter().copied().fold(cells[column], Cell::max);
+                if has_children && !right.children.is_empty() {
+                    let reordered = self.reordered(row, column).map_or(0, |found| found.weight);
+                    best.forests =
+                        best.forests.max(self.in_order(row, column, &mut line)).max(reordered);
                 }
                 best.trees = best.trees.max(best.forests + self.gain(row, column, renaming));
-                self.cells[row * self.right.len() + column] = best;
+                self.cells[row * width + column] = best;
             }
         }
         self.trace(renaming)
@@ -116,10 +128,13 @@ impl<'o> Table<'o> {
     }
 
     /// The weight won by pairing the two items themselves.
+    #[inline]
     fn gain(&self, row: usize, column: usize, renaming: Option<&Renaming>) -> Weight {
-        if self.left[row].key != self.right[column].key {
-            return 0;
-        }
+        let is_alike = self.left[row].key == self.right[column].key;
+        if is_alike { self.paired_weight(row, column, renaming) } else { 0 }
+    }
+
+    fn paired_weight(&self, row: usize, column: usize, renaming: Option<&Renaming>) -> Weight {
         let weigh = |(in_left, in_right): (usize, usize)| {
             let (from, to) = (&self.outlines[0].0[in_left], &self.outlines[1].0[in_right]);
             let is_barred = from.sort == Sort::Variable
@@ -137,7 +152,27 @@ impl<'o> Table<'o> {
         self.left[row].nodes.clone().zip(self.right[column].nodes.clone())
     }
 
-    /// Aligns the children in order, as a diff aligns lines. `grid` keeps the way back.
+    /// Aligns the children in order, as a diff aligns lines.
+    #[inline]
+    fn in_order(&self, row: usize, column: usize, line: &mut Vec<Weight>) -> Weight {
+        let (rows, columns) = (&self.left[row].children, &self.right[column].children);
+        let cells = |row: usize| &self.cells[row * self.right.len()..][columns.clone()];
+        if rows.len() == 1 || columns.len() == 1 {
+            return rows.clone().flat_map(cells).fold(0, |best, cell| best.max(cell.trees));
+        }
+        line.clear();
+        line.resize(columns.len(), 0);
+        for child_row in rows.clone() {
+            let (mut diagonal, mut before) = (0, 0);
+            for (above, cell) in line.iter_mut().zip(cells(child_row)) {
+                before = before.max(*above).max(diagonal + cell.trees);
+                diagonal = std::mem::replace(above, before);
+            }
+        }
+        line[columns.len() - 1]
+    }
+
+    /// [`Self::in_order`], keeping the way back in `grid`.
     fn fill_grid(&self, row: usize, column: usize, grid: &mut Vec<Weight>) -> Weight {
         let (rows, columns) = (&self.left[row].children, &self.right[column].children);
         let width = columns.len() + 1;
@@ -173,6 +208,7 @@ impl<'o> Table<'o> {
     }
 
     /// Pairs statements, arms or fields in any order, the heaviest pair first.
+    #[inline]
     fn reordered(&self, row: usize, column: usize) -> Option<Reordered> {
         let can_reorder = |item: &Item| {
             matches!(item.sort, Sort::Sequence | Sort::Lambda | Sort::Map)

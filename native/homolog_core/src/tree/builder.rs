@@ -29,14 +29,16 @@ impl Builder {
         self.0.last()
     }
 
+    /// Free of branches on the arity, which no processor can predict.
     pub fn finish(self) -> Nodes {
         let mut nodes = self.0;
-        for index in (0..nodes.len()).rev() {
-            let mut end = index + 1;
-            for _ in 0..nodes[index].arity {
-                end += nodes[end].size as usize;
-            }
-            nodes[index].size = (end - index) as u32;
+        // Where each subtree without a parent yet ends. A last child lies deepest.
+        let (mut ends, mut waiting) = (vec![0; nodes.len() + 1], 0);
+        for (index, node) in nodes.iter_mut().enumerate().rev() {
+            ends[waiting] = index as u32 + 1;
+            waiting -= node.arity as usize;
+            node.size = ends[waiting] - index as u32;
+            waiting += 1;
         }
         Nodes(nodes)
     }

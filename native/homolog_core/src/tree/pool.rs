@@ -3,7 +3,6 @@
 use super::Symbol;
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
-use std::ops::Range;
 
 /// A string or the digits of a big integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,10 +14,17 @@ impl Bytes {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+enum Spelling<'a> {
+    Borrowed(&'a str),
+    /// A range of the pool's own text.
+    Owned(u32, u32),
+}
+
 #[derive(Clone, Debug)]
 pub struct Pool<'a> {
     spellings: String,
-    symbols: Vec<Range<usize>>,
+    symbols: Vec<Spelling<'a>>,
     /// Built on first need. Most calls know their atoms apart by term and never look one up.
     by_spelling: Option<FxHashMap<Box<str>, Symbol>>,
     bytes: Vec<Cow<'a, [u8]>>,
@@ -27,8 +33,8 @@ pub struct Pool<'a> {
 impl Default for Pool<'_> {
     fn default() -> Self {
         Self {
-            spellings: String::with_capacity(512),
-            symbols: Vec::with_capacity(48),
+            spellings: String::new(),
+            symbols: Vec::with_capacity(64),
             by_spelling: None,
             bytes: Vec::new(),
         }
@@ -54,20 +60,26 @@ impl<'a> Pool<'a> {
     }
 
     /// [`Self::intern`] for a spelling that is not a known symbol and was not passed here before.
-    pub fn intern_distinct(&mut self, spelling: &str) -> Symbol {
-        if self.by_spelling.is_some() { self.intern(spelling) } else { self.append(spelling) }
+    #[inline]
+    pub fn intern_distinct(&mut self, spelling: &'a str) -> Symbol {
+        if self.by_spelling.is_some() {
+            return self.intern(spelling);
+        }
+        self.symbols.push(Spelling::Borrowed(spelling));
+        Symbol::local(self.symbols.len() - 1)
     }
 
     fn append(&mut self, spelling: &str) -> Symbol {
         let start = self.spellings.len();
         self.spellings.push_str(spelling);
-        self.symbols.push(start..self.spellings.len());
+        self.symbols.push(Spelling::Owned(start as u32, self.spellings.len() as u32));
         Symbol::local(self.symbols.len() - 1)
     }
 
     pub fn spelling(&self, symbol: Symbol) -> &str {
-        match symbol.local_index() {
-            Some(index) => &self.spellings[self.symbols[index].clone()],
+        match symbol.local_index().map(|index| self.symbols[index]) {
+            Some(Spelling::Borrowed(spelling)) => spelling,
+            Some(Spelling::Owned(start, end)) => &self.spellings[start as usize..end as usize],
             None => Symbol::KNOWN[symbol.index()],
         }
     }

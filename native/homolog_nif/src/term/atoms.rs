@@ -4,11 +4,12 @@
 //! term format. That is slow, and hence cached: an atom's term never changes.
 
 use super::{Heap, Raw};
-use homolog_core::tree::{Pool, Symbol};
-use once_cell::sync::OnceCell;
+use homolog_core::tree::{Pool, Symbol, sym};
+use once_cell::sync::{Lazy, OnceCell};
 use rustc_hash::FxHashMap;
 use rustler::Atom;
 use rustler::sys::ErlNifTerm;
+use std::sync::{Mutex, PoisonError};
 
 /// Past this many atoms a thread's cache starts afresh, which bounds its memory.
 const MAX_CACHED: usize = 50_000;
@@ -20,9 +21,9 @@ const ATOM_UTF8_EXT: u8 = 118;
 const SMALL_ATOM_UTF8_EXT: u8 = 119;
 
 struct Entry {
-    spelling: Box<str>,
+    spelling: &'static str,
     /// Holds for the tree numbered `tree`, or for every tree if the symbol is a known one.
-    symbol: Option<Symbol>,
+    symbol: Symbol,
     tree: u64,
 }
 
@@ -41,21 +42,39 @@ impl AtomCache {
         }
     }
 
-    /// The symbol of `atom` in `pool`, and whether this tree meets it for the first time.
+    /// The symbol of `term` in `pool`, and whether this tree meets it for the first time.
+    /// None if it is no atom.
     #[inline]
-    pub fn symbol<'a>(&mut self, heap: Heap<'a>, atom: Raw<'a>, pool: &mut Pool) -> (Symbol, bool) {
-        let entry = self.entries.entry(atom.word()).or_insert_with(|| {
-            let spelling = spelling(heap, atom);
-            let symbol = Symbol::known(&spelling);
-            Entry { spelling, symbol, tree: if symbol.is_some() { u64::MAX } else { 0 } }
-        });
-        match entry.symbol {
-            Some(symbol) if entry.tree >= self.tree => (symbol, false),
-            _ => {
-                entry.tree = self.tree;
-                (*entry.symbol.insert(pool.intern_distinct(&entry.spelling)), true)
-            }
+    pub fn symbol<'a>(
+        &mut self,
+        heap: Heap<'a>,
+        term: Raw<'a>,
+        pool: &mut Pool,
+    ) -> Option<(Symbol, bool)> {
+        let tree = self.tree;
+        let entry = match self.entries.get_mut(&term.word()) {
+            Some(entry) => entry,
+            None if heap.term(term).is_atom() => self.add(heap, term),
+            None => return None,
+        };
+        let is_new = entry.tree < tree;
+        if is_new {
+            (entry.tree, entry.symbol) = (tree, pool.intern_distinct(entry.spelling));
         }
+        Some((entry.symbol, is_new))
+    }
+
+    #[cold]
+    fn add<'a>(&mut self, heap: Heap<'a>, atom: Raw<'a>) -> &mut Entry {
+        // Like the VM's own table, this one holds each atom once and for good.
+        static SPELLINGS: Lazy<Mutex<FxHashMap<ErlNifTerm, &'static str>>> =
+            Lazy::new(Mutex::default);
+        let mut spellings = SPELLINGS.lock().unwrap_or_else(PoisonError::into_inner);
+        let spelling =
+            *spellings.entry(atom.word()).or_insert_with(|| Box::leak(spelling(heap, atom)));
+        let (symbol, tree) =
+            Symbol::known(spelling).map_or((sym::NIL, 0), |known| (known, u64::MAX));
+        self.entries.entry(atom.word()).or_insert(Entry { spelling, symbol, tree })
     }
 }
 

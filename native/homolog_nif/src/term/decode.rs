@@ -71,6 +71,7 @@ pub fn decode<'a>(
             observer,
             atoms,
             block: known[sym::BLOCK.index()].into(),
+            nil: known[sym::NIL.index()].into(),
             empty_list: heap.make_list(&[]),
             nodes: Builder::with_capacity(capacity),
             pool: Pool::default(),
@@ -110,6 +111,7 @@ struct Decoder<'a, 'd, O> {
     observer: &'d mut O,
     atoms: &'d mut AtomCache,
     block: Raw<'a>,
+    nil: Raw<'a>,
     empty_list: Raw<'a>,
     nodes: Builder,
     pool: Pool<'a>,
@@ -190,7 +192,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
     }
 
     fn is_list(&self, term: Raw<'a>) -> bool {
-        term == self.empty_list || self.heap.term(term).is_list()
+        term == self.empty_list || term != self.nil && self.heap.term(term).is_list()
     }
 
     fn form(
@@ -205,7 +207,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
         }
         let name = self.symbol(form);
         if !self.is_list(arguments) {
-            let (Some(name), Some(context)) = (name, self.symbol(arguments)) else {
+            let (Some(name), Some(context)) = (name, self.context(arguments)) else {
                 return Err(Problem::NotAst(at.term, at.metadata));
             };
             let counter = self.counter(inside.metadata);
@@ -231,6 +233,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
     }
 
     /// Queues the elements of `list` so that the first is read first, and counts them.
+    #[inline(always)]
     fn schedule(&mut self, list: Raw<'a>, inside: Pending<'a>) -> Outcome<'a, u32> {
         let (first, mut rest) = (self.pending.len(), list);
         while rest != self.empty_list {
@@ -288,17 +291,24 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
         Ok(self.pool.add_bytes(text))
     }
 
-    #[inline]
+    #[inline(always)]
     fn symbol(&mut self, term: Raw<'a>) -> Option<Symbol> {
-        if !self.heap.term(term).is_atom() {
+        let Some((symbol, is_new)) = self.atoms.symbol(self.heap, term, &mut self.pool) else {
             return self.spelled_symbol(term);
-        }
-        let (symbol, is_new) = self.atoms.symbol(self.heap, term, &mut self.pool);
-        if is_new && let Some(index) = symbol.local_index() {
-            self.inputs.atoms.resize(self.inputs.atoms.len().max(index + 1), None);
-            self.inputs.atoms[index] = Some(term);
+        };
+        // Other symbols can come between those of atoms.
+        if is_new
+            && let Some(index) = symbol.local_index()
+            && index >= self.inputs.atoms.len()
+        {
+            self.inputs.atoms.resize(index, None);
+            self.inputs.atoms.push(Some(term));
         }
         Some(symbol)
+    }
+
+    fn context(&mut self, term: Raw<'a>) -> Option<Symbol> {
+        if term == self.nil { Some(sym::NIL) } else { self.symbol(term) }
     }
 
     fn spelled_symbol(&mut self, term: Raw<'a>) -> Option<Symbol> {
@@ -311,6 +321,9 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
     /// The compiler's counters are small integers or `{module, integer}`, so words tell them apart.
     fn counter(&mut self, metadata: Raw<'a>) -> u32 {
         let heap = self.heap;
+        if metadata == self.empty_list {
+            return 0;
+        }
         let Some(counter) = heap.lookup(metadata, key::counter()) else { return 0 };
         let words = match heap.tuple(counter) {
             Some(&[module, count]) => (Some(module), count),
@@ -328,6 +341,10 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
     }
 
     fn unescape_atom(&mut self, symbol: Symbol, at: Pending<'a>) -> Symbol {
+        // Only a wrapped literal, a callee or a forced dialect can be escaped.
+        if at.within == Within::Code && self.dialect.escaping != Escaping::True {
+            return symbol;
+        }
         let spelling = self.pool.spelling(symbol).as_bytes();
         if !spelling.contains(&b'\\') || !self.is_escaped(at) {
             return symbol;

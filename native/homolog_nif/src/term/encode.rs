@@ -106,6 +106,7 @@ impl<'a, 'p> Encoder<'a, 'p> {
         wrappers.into_iter().rfold(rebuilt, wrap)
     }
 
+    #[inline(always)]
     pub fn leaf(&mut self, kind: Kind) -> Result<Raw<'a>, Problem<'a>> {
         let heap = self.heap;
         Ok(match kind {

@@ -117,6 +117,7 @@ impl<'a> Heap<'a> {
     }
 
     /// The keys and values of a node's metadata.
+    #[inline]
     pub fn entries(self, metadata: Raw<'a>) -> impl Iterator<Item = (Raw<'a>, Raw<'a>)> {
         self.elements(metadata).take(MAX_METADATA_ENTRIES).filter_map(move |entry| {
             let &[key, value] = self.tuple(entry)? else { return None };

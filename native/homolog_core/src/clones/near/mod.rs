@@ -11,11 +11,14 @@ mod units;
 use super::span::{Corpus, Span};
 use super::{Candidate, Options};
 use crate::mass::Mass;
-use crate::similarity::similarity;
+use crate::similarity::{Similarity, similarity_above};
 use index::Index;
+use once_cell::sync::OnceCell;
 use once_cell::unsync::Lazy;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
+use std::sync::{Arc, Mutex, PoisonError};
 use substance::Substance;
 use units::Unit;
 
@@ -58,8 +61,13 @@ pub fn search(corpus: &Corpus) -> Found {
         files.flat_map_iter(|file| units::spans(corpus, file, min_mass)).collect(),
     );
     let index = Index::new(&units, options.min_similarity);
-    let mut search =
-        Search { corpus, units: &units, index, states: vec![State::Free; units.len()] };
+    let mut search = Search {
+        corpus,
+        units: &units,
+        index,
+        states: vec![State::Free; units.len()],
+        aligned: Mutex::default(),
+    };
 
     let mut waiting = (0..units.len()).filter(|&unit| units[unit].mass >= options.min_fuzzy_mass);
     loop {
@@ -69,6 +77,7 @@ pub fn search(corpus: &Corpus) -> Found {
             return found;
         }
         let results: Vec<_> = batch.par_iter().map(|&unit| search.neighbours(unit)).collect();
+        search.aligned = Mutex::default();
         for (unit, neighbours) in batch.into_iter().zip(results) {
             if search.states[unit] == State::Free {
                 found.cut_short += usize::from(neighbours.is_cut_short);
@@ -88,6 +97,8 @@ struct Search<'s> {
     units: &'s [Unit],
     index: Index<'s>,
     states: Vec<State>,
+    /// Two copies weigh about the same, so they are often in one batch and look for each other.
+    aligned: Mutex<FxHashMap<[usize; 2], Arc<OnceCell<Similarity>>>>,
 }
 
 impl Search<'_> {
@@ -124,7 +135,10 @@ impl Search<'_> {
             if self.states[other] == State::Member && !found.similar.is_empty() {
                 break;
             }
-            let measured = similarity(&cut, &self.corpus.cut(self.units[other].spans[0]));
+            let measured = *self.alignment(number, other).get_or_init(|| {
+                let theirs = self.corpus.cut(self.units[other].spans[0]);
+                similarity_above(&cut, &theirs, self.corpus.options.min_similarity)
+            });
             let is_close_enough = || {
                 let theirs = Substance::of(self.corpus, self.units[other].spans[0]);
                 measured.score() >= substance.min_similarity(&theirs, self.corpus.options) - 1e-9
@@ -138,6 +152,11 @@ impl Search<'_> {
         }
         found.similar.sort_by_key(|&(_, score)| Reverse(score.to_bits()));
         found
+    }
+
+    fn alignment(&self, left: usize, right: usize) -> Arc<OnceCell<Similarity>> {
+        let mut aligned = self.aligned.lock().unwrap_or_else(PoisonError::into_inner);
+        aligned.entry([left.min(right), left.max(right)]).or_default().clone()
     }
 
     /// A unit whose only neighbours are in other families is reported with the closest of them.
