@@ -1,0 +1,13 @@
+defmodule DocsTest do
+  use ExUnit.Case, async: true
+
+  doctest Homolog.Test.Pages.Detection
+  doctest Homolog.Test.Pages.Hashing
+
+  test "every link between the pages leads to a file" do
+    for page <- ["README.md" | Path.wildcard("docs/*.md")],
+        [_, target] <- Regex.scan(~r/\]\(([\w.\/]+)(?:#[\w-]+)?\)/, File.read!(page)) do
+      assert File.exists?(Path.expand(target, Path.dirname(page))), "#{page}: #{target}"
+    end
+  end
+end
