@@ -3,6 +3,7 @@ defmodule DocsTest do
 
   doctest Homolog.Test.Pages.Detection
   doctest Homolog.Test.Pages.Hashing
+  doctest Homolog.Test.Pages.Source
 
   test "every link between the pages leads to a file" do
     for page <- ["README.md" | Path.wildcard("docs/*.md")],

@@ -9,6 +9,8 @@ defmodule Homolog.Error do
     * `:limit` - it is larger or more deeply nested than Homolog takes
     * `:unreadable` - the system would not let it be read
     * `:missing` - there is no such file or folder
+    * `:range` - a patch lies outside the text
+    * `:overlap` - two patches claim the same text
     * `:internal` - a bug in Homolog
 
   `:message` is for people. `:file`, `:line` and `:column` are `nil` where they do not apply.
@@ -31,6 +33,11 @@ defmodule Homolog.Error do
       place -> "#{place}: #{error.message}"
     end
   end
+
+  @doc false
+  @spec unwrap!({:ok, value} | {:error, t()}) :: value when value: term()
+  def unwrap!({:ok, value}), do: value
+  def unwrap!({:error, %__MODULE__{} = error}), do: raise(error)
 
   @doc """
   Where the error is, in the form that terminals and editors open.

@@ -13,7 +13,11 @@ defmodule Homolog.Native do
     mass: 1,
     similarity: 3,
     strip_metadata: 1,
-    normalize_variables: 1
+    normalize_variables: 1,
+    annotate_source: 5,
+    range: 3,
+    slices: 3,
+    patch: 3
   ]
 
   @direct [
@@ -36,10 +40,12 @@ defmodule Homolog.Native do
     end
   end
 
+  @doc "`call/2` without the raising."
+  @spec attempt(atom(), [term()]) :: {:ok, term()} | {:error, Problem.t()}
   for {name, arity} <- @scheduled do
     arguments = Macro.generate_arguments(arity, __MODULE__)
 
-    defp attempt(unquote(name), unquote(arguments)) do
+    def attempt(unquote(name), unquote(arguments)) do
       with {:error, :over_budget} <- unquote(name)(unquote_splicing(arguments)) do
         unquote(:"#{name}_dirty")(unquote_splicing(arguments))
       end

@@ -21,6 +21,38 @@ defmodule Homolog.Options do
     "invalid value for #{name(key)}: expected #{expected}, got: #{inspect(value)}"
   end
 
+  @doc """
+  `options` over their defaults. `schema` gives each key's default, its test and what that
+  expects. Raises `ArgumentError`.
+  """
+  @spec validate!(term(), [{atom(), {term(), (term() -> boolean()), String.t()}}]) :: map()
+  def validate!(options, schema) do
+    for {key, value} <- keyword!(options) do
+      {_default, valid?, expected} =
+        schema[key] || raise ArgumentError, unknown(key, Keyword.keys(schema))
+
+      valid?.(value) || raise ArgumentError, invalid(key, value, expected)
+    end
+
+    Map.new(schema, fn {key, {default, _, _}} -> {key, Keyword.get(options, key, default)} end)
+  end
+
+  @doc "The schema of an option that is true or false."
+  @spec boolean(boolean()) :: {boolean(), (term() -> boolean()), String.t()}
+  def boolean(default), do: {default, &is_boolean/1, "true or false"}
+
+  @doc "Raises `ArgumentError` unless `options` is a keyword list."
+  @spec keyword!(term()) :: keyword()
+  def keyword!(options) do
+    if Keyword.keyword?(options),
+      do: options,
+      else:
+        raise(
+          ArgumentError,
+          "expected the options to be a keyword list, got: #{inspect(options)}"
+        )
+  end
+
   @doc "The flag for an option."
   @spec flag(atom()) :: String.t()
   def flag(key), do: "--" <> String.replace(Atom.to_string(key), "_", "-")

@@ -16,10 +16,7 @@ defmodule Homolog.Clones.Config do
   """
   @spec load!([Path.t()], keyword(), (atom() -> atom() | String.t())) :: t()
   def load!(paths, options, name \\ & &1) do
-    unless Keyword.keyword?(options) do
-      raise ArgumentError, "expected the options to be a keyword list, got: #{inspect(options)}"
-    end
-
+    options = Options.keyword!(options)
     {file, options} = Keyword.pop(options, :config, File.exists?(@default_file) && @default_file)
     options = if paths == [], do: options, else: [{:paths, paths} | options]
 

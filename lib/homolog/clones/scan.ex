@@ -52,7 +52,6 @@ defmodule Homolog.Clones.Scan do
          {:ok, file} <- Native.read_for_clones(name, text, ast, quirks, options) do
       {:ok, file}
     else
-      {:error, %Error{} = error} -> {:error, %{error | file: name}}
       {:error, problem} -> {:error, %{Problem.to_error(problem) | file: name}}
     end
   rescue

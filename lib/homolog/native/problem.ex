@@ -17,7 +17,9 @@ defmodule Homolog.Native.Problem do
   end
 
   @doc "The problem as an error in source text, which can only be that it passes a limit."
-  @spec to_error(t()) :: Homolog.Error.t()
+  @spec to_error(t() | Homolog.Error.t()) :: Homolog.Error.t()
+  def to_error(%Homolog.Error{} = error), do: error
+
   def to_error({reason, subject, metadata}) do
     %Homolog.Error{reason: :limit, line: line(metadata), message: describe(reason, subject)}
   end

@@ -21,27 +21,46 @@ defmodule Homolog.Source.Parser do
     end
   end
 
-  @doc "Where the running Elixir's column count departs from the rule, for the NIF to follow."
+  @doc "Parses with real atoms, and gives the comments too."
+  @spec with_comments(String.t(), keyword()) :: {:ok, Macro.t(), [map()]} | {:error, Error.t()}
+  def with_comments(source, options) do
+    guarded = if room_for_atoms?(source), do: [], else: [static_atoms_encoder: &make_atom/2]
+    options = if options[:existing_atoms_only], do: options, else: guarded ++ options
+    parse(source, options, &Code.string_to_quoted_with_comments/2)
+  end
+
+  @doc "Where the running Elixir's metadata departs from the rule, for the NIF to follow."
   @spec quirks() :: %{atom() => boolean()}
   def quirks do
-    column = fn text ->
-      [_, {:x, metadata, nil}] = Code.string_to_quoted!(~s(["#{text}", x]), columns: true)
-      metadata[:column]
+    with nil <- :persistent_term.get(__MODULE__, nil) do
+      tap(probe_quirks(), &:persistent_term.put(__MODULE__, &1))
     end
+  end
+
+  defp probe_quirks do
+    metadata = &(&1 |> Code.string_to_quoted!(@positioned) |> List.last() |> elem(1))
+    column = &metadata.(~s(["#{&1}", x]))[:column]
 
     %{
       short_escaped_interpolation: column.(~S"\#{") < column.("abc"),
-      splits_conjuncts: column.("क्ष") > column.("a")
+      splits_conjuncts: column.("क्ष") > column.("a"),
+      map_starts_at_brace: metadata.("[%{}]")[:column] == 3,
+      forgets_parentheses: metadata.("[(x)]")[:parens] == nil
     }
   end
 
-  defp parse(source, options) do
-    case Code.string_to_quoted(source, [literal_encoder: &wrap/2] ++ options ++ @positioned) do
-      {:ok, ast} -> {:ok, ast}
-      {:error, {location, problem, token}} -> {:error, error(location, describe(problem, token))}
-    end
+  defp parse(source, options, parser \\ &Code.string_to_quoted/2) do
+    with {:error, {location, problem, token}} <-
+           parser.(source, [literal_encoder: &wrap/2] ++ options ++ @positioned),
+         do: {:error, error(location, describe(problem, token))}
   rescue
     exception -> {:error, error([], "Elixir's parser failed: #{Exception.message(exception)}")}
+  end
+
+  defp make_atom(name, _location) do
+    if :erlang.system_info(:atom_count) < 0.9 * :erlang.system_info(:atom_limit),
+      do: {:ok, String.to_atom(name)},
+      else: {:error, "the VM's atom table is nearly full, so this name cannot be read"}
   end
 
   defp wrap(literal, metadata), do: {:ok, {:__block__, metadata, [literal]}}

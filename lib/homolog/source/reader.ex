@@ -26,9 +26,22 @@ defmodule Homolog.Source.Reader do
   def decode(bytes) do
     {marked, mark_size} = :unicode.bom_to_encoding(bytes)
     encoding = if mark_size == 0, do: :utf8, else: marked
-    body = binary_part(bytes, mark_size, byte_size(bytes) - mark_size)
+    bytes |> binary_part(mark_size, byte_size(bytes) - mark_size) |> convert(encoding)
+  end
 
-    case :unicode.characters_to_binary(body, encoding) do
+  @doc "Checks source that is given as a string, and parts it from its byte-order mark."
+  @spec split_mark(term()) :: {:ok, mark :: String.t(), String.t()} | {:error, Error.t()}
+  def split_mark("\uFEFF" <> source),
+    do: with({:ok, text} <- convert(source, :utf8), do: {:ok, "\uFEFF", text})
+
+  def split_mark(source) when is_binary(source),
+    do: with({:ok, text} <- convert(source, :utf8), do: {:ok, "", text})
+
+  def split_mark(other),
+    do: raise(ArgumentError, "expected source code as a string, got: #{inspect(other, limit: 6)}")
+
+  defp convert(bytes, encoding) do
+    case :unicode.characters_to_binary(bytes, encoding) do
       text when is_binary(text) -> {:ok, text}
       {_failure, valid, rest} -> {:error, invalid(encoding, valid, IO.iodata_to_binary(rest))}
     end

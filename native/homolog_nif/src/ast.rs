@@ -2,7 +2,7 @@
 
 use crate::problem::Problem;
 use crate::schedule::{Budget, scheduled};
-use crate::term::{Decoded, Dialect, Encoder, Escaping, Heap, Observer, Raw, decode};
+use crate::term::{Decoded, Dialect, Encoder, Escaping, Heap, Observer, decode};
 use homolog_core::normalize::{Numbering, Options, normalize as normal_form};
 use homolog_core::similarity;
 use homolog_core::syntax::role::roles;
@@ -41,14 +41,7 @@ pub fn read<'a>(
     escaping: Escaping,
     observer: &mut impl Observer<'a>,
 ) -> Result<Decoded<'a>, Problem<'a>> {
-    decode(heap, ast.into(), Dialect { escaping, spelled_atoms: false }, budget, observer)
-}
-
-/// Each node's own term.
-impl<'a> Observer<'a> for PerNode<Raw<'a>> {
-    fn observe(&mut self, _: Heap<'a>, term: Raw<'a>, _: Option<Raw<'a>>) {
-        self.0.push(term);
-    }
+    decode(heap, ast.into(), Dialect { escaping, ..Dialect::AUTO }, budget, observer)
 }
 
 scheduled! {

@@ -2,7 +2,7 @@
 
 use crate::plain::Plain;
 use crate::schedule::{Budget, run};
-use crate::term::{Dialect, Escaping, decode};
+use crate::term::{Dialect, decode};
 use homolog_core::clones::{self, Explanation, File, Options, Parsed, Report};
 use homolog_core::source::{self, ParserQuirks};
 use homolog_core::tree::PerNode;
@@ -25,9 +25,8 @@ fn read_for_clones<'a>(
     options: Plain<Options>,
 ) -> Term<'a> {
     run(env, Budget::unlimited(), |heap, budget| {
-        let dialect = Dialect { escaping: Escaping::True, spelled_atoms: true };
         let mut anchors = PerNode(Vec::new());
-        let tree = decode(heap, ast.into(), dialect, budget, &mut anchors)?.tree;
+        let tree = decode(heap, ast.into(), Dialect::SCAN, budget, &mut anchors)?.tree;
         let file =
             File::new(path, source, Parsed { tree, anchors, quirks: quirks.value }, &options.value);
         Ok(heap.make(ResourceArc::new(Scanned(file))))

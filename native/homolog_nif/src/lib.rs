@@ -10,6 +10,7 @@ mod json;
 mod plain;
 mod problem;
 mod schedule;
+mod source;
 mod term;
 
 rustler::init!("Elixir.Homolog.Native");

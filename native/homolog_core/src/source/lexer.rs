@@ -14,6 +14,10 @@ pub struct ParserQuirks {
     pub short_escaped_interpolation: bool,
     /// A conjunct such as `क्ष` is two graphemes, as it was before Unicode 15.1.
     pub splits_conjuncts: bool,
+    /// `%{` is placed at its brace.
+    pub map_starts_at_brace: bool,
+    /// There is no `:parens` in the metadata.
+    pub forgets_parentheses: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +36,22 @@ pub struct Lexed {
     pub tokens: Vec<Token>,
     pub comments: Vec<ByteRange>,
     pub lines: Lines,
+}
+
+impl Lexed {
+    /// `range` with the parentheses that hold nothing else, short of one that closes at `limit`.
+    pub fn parenthesized(&self, mut range: ByteRange, limit: Position) -> ByteRange {
+        let mut first = self.tokens.partition_point(|token| token.range.start < range.start);
+        let mut next = self.tokens.partition_point(|token| token.range.start < range.end);
+        while let Some(open) = first.checked_sub(1).map(|index| &self.tokens[index])
+            && open.closed_by == Some(next as u32)
+            && self.tokens[next].reported != limit
+        {
+            range = ByteRange { start: open.range.start, end: self.tokens[next].range.end };
+            (first, next) = (first - 1, next + 1);
+        }
+        range
+    }
 }
 
 pub fn lex(text: &str, quirks: ParserQuirks) -> Lexed {
@@ -237,13 +257,7 @@ impl<'t> Lexer<'t> {
             return;
         };
         let is_heredoc = matches!(opener, b'"' | b'\'') && self.rest().starts_with(&[opener; 3]);
-        let closer = match opener {
-            b'(' => b')',
-            b'[' => b']',
-            b'{' => b'}',
-            b'<' => b'>',
-            same => same,
-        };
+        let closer = closer(opener);
         self.skip(if is_heredoc { 3 } else { 1 });
         self.quoted(Quoted { token, closer, is_heredoc, is_sigil, interpolates });
     }
@@ -351,6 +365,16 @@ impl<'t> Lexer<'t> {
         if range.end == 0 {
             range.end = self.offset as u32;
         }
+    }
+}
+
+pub fn closer(opener: u8) -> u8 {
+    match opener {
+        b'(' => b')',
+        b'[' => b']',
+        b'{' => b'}',
+        b'<' => b'>',
+        same => same,
     }
 }
 

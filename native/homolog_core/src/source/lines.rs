@@ -1,6 +1,6 @@
 //! Converts between byte offsets and positions.
 
-use super::Position;
+use super::{ByteRange, Position, TextRange};
 
 /// A character, or in a string a whole grapheme, that takes several bytes but one column.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +48,25 @@ impl Lines {
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line(offset);
         Position { line, column: self.columns_to(offset) - self.columns_to(self.start(line)) + 1 }
+    }
+
+    pub fn text_range(&self, range: ByteRange) -> TextRange {
+        TextRange { start: self.position(range.start), end: self.position(range.end) }
+    }
+
+    /// None for a position past the end of its line. The line after the last has a first column.
+    pub fn offset(&self, Position { line, column }: Position) -> Option<u32> {
+        let lines = self.starts.len() as u32;
+        if line == lines + 1 && column == 1 {
+            return Some(self.length);
+        }
+        let start = *self.starts.get(line.checked_sub(1)? as usize)?;
+        let columns = self.columns_to(start).checked_add(column.checked_sub(1)?)?;
+        let passed = self.wide.partition_point(|wide| wide.end - wide.surplus <= columns);
+        let offset =
+            columns.checked_add(self.wide[..passed].last().map_or(0, |wide| wide.surplus))?;
+        let end = if line == lines { self.length } else { self.start(line + 1) - 1 };
+        (offset <= end).then_some(offset)
     }
 
     fn columns_to(&self, offset: u32) -> u32 {

@@ -1,12 +1,17 @@
 //! Source text: where its lines, tokens and nodes are. Knows nothing of what the code means.
 
+pub mod annotate;
 pub mod differences;
+pub mod edit;
+pub mod estimate;
 mod lexer;
 mod lines;
+mod marks;
 mod ranges;
 
 pub use lexer::{Lexed, ParserQuirks, lex};
 pub use lines::Lines;
+pub use marks::{Delimiter, Format, Marks};
 pub use ranges::{Anchors, ranges};
 
 /// A line and a column, both from 1. Line 0 stands for no position.
@@ -14,6 +19,30 @@ pub use ranges::{Anchors, ranges};
 pub struct Position {
     pub line: u32,
     pub column: u32,
+}
+
+impl Position {
+    /// Both the line and the column.
+    pub fn is_known(self) -> bool {
+        self.line > 0 && self.column > 0
+    }
+
+    pub fn plus(self, columns: usize) -> Self {
+        Self { column: self.column.saturating_add(columns as u32), ..self }
+    }
+}
+
+/// The end is just past the last character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TextRange {
+    pub start: Position,
+    pub end: Position,
+}
+
+impl TextRange {
+    pub fn join(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -176,8 +176,14 @@ impl Iterator for Children<'_> {
 impl ExactSizeIterator for Children<'_> {}
 
 /// One value for each node of a tree.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct PerNode<T>(pub Vec<T>);
+
+impl<T> Default for PerNode<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
 
 impl<T: Clone> PerNode<T> {
     pub fn filled(nodes: &Nodes, value: T) -> Self {

@@ -155,6 +155,7 @@ known_symbols! {
 
     // Written by the parser
     KERNEL = "Elixir.Kernel",
+    ACCESS = "Elixir.Access",
     TO_STRING = "to_string",
     TO_CHARLIST = "to_charlist",
     BINARY_TO_ATOM = "binary_to_atom",

@@ -7,7 +7,7 @@ use crate::schedule::Budget;
 use homolog_core::limits::{MAX_DEPTH, MAX_NODES, MAX_TEXT_BYTES};
 use homolog_core::normalize::Numbering;
 use homolog_core::syntax::{escape::unescape, is_sigil};
-use homolog_core::tree::{Builder, Kind, Pool, Symbol, Tree, Variable, sym};
+use homolog_core::tree::{Builder, Kind, PerNode, Pool, Symbol, Tree, Variable, sym};
 use rustler::NifUnitEnum;
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -26,6 +26,17 @@ pub struct Dialect {
     pub escaping: Escaping,
     /// Whether `{"name"}` stands for an atom, as it does in files parsed for a scan.
     pub spelled_atoms: bool,
+    /// Whether a `__block__` of one child stays a node, for work on the metadata that it holds.
+    pub keeps_wrappers: bool,
+}
+
+impl Dialect {
+    pub const AUTO: Self =
+        Self { escaping: Escaping::Auto, spelled_atoms: false, keeps_wrappers: false };
+    /// As `Homolog.Source.Parser.for_scan/1` parses.
+    pub const SCAN: Self = Self { escaping: Escaping::True, spelled_atoms: true, ..Self::AUTO };
+    /// Every term as it is.
+    pub const RAW: Self = Self { escaping: Escaping::False, keeps_wrappers: true, ..Self::AUTO };
 }
 
 /// Collects what the tree leaves out. Called once for each node, in order.
@@ -36,6 +47,20 @@ pub trait Observer<'a> {
 
 impl<'a> Observer<'a> for () {
     fn observe(&mut self, _: Heap<'a>, _: Raw<'a>, _: Option<Raw<'a>>) {}
+}
+
+impl<'a, A: Observer<'a>, B: Observer<'a>> Observer<'a> for (A, B) {
+    fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>) {
+        self.0.observe(heap, term, metadata);
+        self.1.observe(heap, term, metadata);
+    }
+}
+
+/// Each node's own term.
+impl<'a> Observer<'a> for PerNode<Raw<'a>> {
+    fn observe(&mut self, _: Heap<'a>, term: Raw<'a>, _: Option<Raw<'a>>) {
+        self.0.push(term);
+    }
 }
 
 pub struct Decoded<'a> {
@@ -180,7 +205,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
 
     /// The only child of a `__block__`: a wrapped literal, or something in parentheses.
     fn wrapped(&self, form: Raw<'a>, metadata: Raw<'a>, arguments: Raw<'a>) -> Option<Raw<'a>> {
-        if form != self.block {
+        if form != self.block || self.dialect.keeps_wrappers {
             return None;
         }
         let (child, _) = self.heap.cell(arguments).filter(|&(_, rest)| rest == self.empty_list)?;
@@ -224,6 +249,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
                 inside = Pending { within: Within::Callee, ..at };
             }
             (sym::ALIASES, _) => inside.depth = at.depth,
+            (sym::BLOCK, _) if self.dialect.keeps_wrappers => inside.depth = at.depth,
             (sym::BITS, Some((Kind::Call(parent), 2))) if is_sigil(&self.pool, parent) => {
                 inside.within = Within::Sigil;
             }

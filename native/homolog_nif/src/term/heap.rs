@@ -156,6 +156,22 @@ impl<'a> Heap<'a> {
         Raw(unsafe { sys::enif_make_list_from_array(self.0.as_c_arg(), terms, count) }, PhantomData)
     }
 
+    #[inline]
+    pub fn make_cell(self, head: Raw<'a>, tail: Raw<'a>) -> Raw<'a> {
+        // SAFETY: both terms belong to this environment.
+        Raw(unsafe { sys::enif_make_list_cell(self.0.as_c_arg(), head.0, tail.0) }, PhantomData)
+    }
+
+    /// One entry of a keyword list.
+    pub fn make_entry(self, key: Atom, value: Raw<'a>) -> Raw<'a> {
+        self.make_tuple(&[key.into(), value])
+    }
+
+    /// The value of `key`, if `map` is a map that has it.
+    pub fn get(self, map: Raw<'a>, key: Atom) -> Option<Raw<'a>> {
+        self.term(map).map_get(key).ok().map(Raw::from)
+    }
+
     pub fn make(self, value: impl rustler::Encoder) -> Raw<'a> {
         value.encode(self.0).into()
     }

@@ -6,17 +6,20 @@ mod decode;
 mod encode;
 #[allow(unsafe_code)]
 mod heap;
+mod marks;
 mod survey;
 
 pub use atoms::spelling;
 pub use decode::{Decoded, Dialect, Escaping, Observer, decode};
 pub use encode::Encoder;
 pub use heap::{Heap, Raw, View};
+pub use marks::{make_position, make_range, text_range};
 
 /// Keys of a node's metadata.
 pub mod key {
     rustler::atoms! {
         closing, column, counter, delimiter, end, last, leading_comments, line,
+        atom, format, homolog_range, indentation, keyword, parens, start, text, token, trailing_comments,
         sourceror = "__sourceror__",
     }
 }
