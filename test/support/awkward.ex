@@ -23,7 +23,7 @@ defmodule Homolog.Test.Awkward do
       "x = \"\"\"\n  a \#{x}\n    b \\\"\"\"\n  \"\"\" # after\ny = ~S'''\n'''\n\"one\ntwo\"",
       "f(\"é👩‍👩‍👧\", x, é) # é\r\ng(\"\#{\"é\"}\", y)\r\n",
       "& &1.id; &A.B.f/2; &+/2; fn -> :ok end; fn a, b when a -> 1 end; a[b][c]; a.(); a.b.c",
-      "A.\"b c\"(); A.{B, C}; 1..2//3; f(a)(b)",
+      "A.\"b c\"(); A.{B, C}; f(A.{}); 1..2//3; f(a)(b)",
       "<<a::8, b::binary-size(c)>> = __MODULE__.A.f; @type t :: (() -> a); def f(x \\\\ nil), do: x"
     ]
   end

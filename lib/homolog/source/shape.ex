@@ -5,6 +5,11 @@ defmodule Homolog.Source.Shape do
 
   @block_keys [:do, :else, :rescue, :catch, :after]
 
+  # Elixir 1.14 leaves the list of `(a -> b)` bare, and later versions wrap it.
+  @wraps_arms "(a -> b)"
+              |> Code.string_to_quoted!(literal_encoder: &{:ok, {:__block__, &2, [&1]}})
+              |> is_tuple()
+
   @doc "Shapes an expression."
   @spec shape(Macro.t()) :: Macro.t()
   def shape({:__block__, metadata, [literal]})
@@ -79,7 +84,6 @@ defmodule Homolog.Source.Shape do
   end
 
   def shape({_, _, _} = call), do: call(call)
-  def shape([{:->, _, _} | _] = arms), do: Enum.map(arms, &shape/1)
   def shape(literal), do: literal(literal, [])
 
   defp merge_entries(:leading_comments, outer, inner), do: outer ++ inner
@@ -96,7 +100,7 @@ defmodule Homolog.Source.Shape do
 
       form != :{} and block?(List.last(arguments), metadata) ->
         {plain, [sections]} = Enum.split(arguments, -1)
-        sections = for {key, body} <- sections, do: {without_format(shape(key)), shape(body)}
+        sections = for {key, body} <- sections, do: {without_format(shape(key)), body(body)}
 
         {callee, metadata |> Keyword.put_new(:do, []) |> Keyword.put_new(:end, []),
          arguments(plain) ++ [sections]}
@@ -105,6 +109,9 @@ defmodule Homolog.Source.Shape do
         {callee, Keyword.drop(metadata, [:do, :end]), arguments(arguments)}
     end
   end
+
+  defp body([{:->, _, _} | _] = arms), do: Enum.map(arms, &shape/1)
+  defp body(expression), do: shape(expression)
 
   defp block?([{first, _} | _] = sections, metadata) do
     name(first) == :do and (metadata[:do] != nil or not marked?(first)) and
@@ -202,7 +209,7 @@ defmodule Homolog.Source.Shape do
         {:__block__, metadata, [list]}
 
       match?([{:->, _, _} | _], list) ->
-        {:__block__, metadata, [shape(list)]}
+        if @wraps_arms, do: {:__block__, metadata, [body(list)]}, else: body(list)
 
       true ->
         {:__block__, Keyword.delete(metadata, :delimiter), [with_keywords(list, &shape/1)]}

@@ -98,6 +98,13 @@ impl<'t> Tokens<'t> {
             Kind::Call(sym::ARROW | sym::WHEN) if starts_at_main && follows_empty_pair() => 2,
             // `not a in b`, which the parser places at its `in`
             Kind::Call(sym::NOT | sym::BANG) if self.spells(main.map(|main| main.first), "in") => 1,
+            // `A.{}`
+            Kind::Apply
+                if self.spells(Some(extent.last), ".")
+                    && self.spells(Some(extent.last + 2), "}") =>
+            {
+                return Extent { last: extent.last + 2, ..extent };
+            }
             // `(a -> b)`
             Kind::List
                 if main.is_none()
