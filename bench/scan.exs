@@ -1,9 +1,11 @@
-# Times whole processes: the parse floor, a scan, and any other command on the same folders.
+# Times whole processes: the parse floor, a scan, a search, and any other command on the same folders.
 Code.require_file("support/corpus.exs", __DIR__)
 Code.require_file("support/timing.exs", __DIR__)
 
 defmodule Bench.Scan do
   @usage ~S|mix run bench/scan.exs [--rounds 7] [--peer "COMMAND"]... FOLDER...|
+
+  @pattern "Enum.map(list, f) |> Enum.join(separator)"
 
   @floor ~S"""
   System.argv()
@@ -30,7 +32,9 @@ defmodule Bench.Scan do
     jobs = [
       {"parse floor", ["elixir", "-e", @floor, "--" | folders]},
       {"starting the VM", ["elixir", "-e", ":ok"]},
-      {"mix clones", homolog ++ ["Mix.Tasks.Clones.run(System.argv())", "--" | folders]}
+      {"mix clones", homolog ++ ["Mix.Tasks.Clones.run(System.argv())", "--" | folders]},
+      {"mix homolog.search",
+       homolog ++ ["Mix.Tasks.Homolog.Search.run(System.argv())", "--", @pattern | folders]}
       | for(peer <- peers, do: {hd(peer), peer ++ folders})
     ]
 

@@ -11,6 +11,10 @@ defmodule Homolog.Error do
     * `:missing` - there is no such file or folder
     * `:range` - a patch lies outside the text
     * `:overlap` - two patches claim the same text
+    * `:rule` - a pattern and its replacement make no rule
+    * `:no_fixed_point` - repeating the rules keeps changing the code
+    * `:unsafe` - the rewritten text would not be the code that the rules give
+    * `:unwritable` - the file could not be replaced, or changed after it was read
     * `:internal` - a bug in Homolog
 
   `:message` is for people. `:file`, `:line` and `:column` are `nil` where they do not apply.

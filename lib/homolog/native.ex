@@ -17,7 +17,14 @@ defmodule Homolog.Native do
     annotate_source: 5,
     range: 3,
     slices: 3,
-    patch: 3
+    patch: 3,
+    equal: 2,
+    isomorphism: 3,
+    start_comparison: 3,
+    next_findings: 2,
+    check_rule: 1,
+    search: 1,
+    rewrite: 1
   ]
 
   @direct [
@@ -28,6 +35,10 @@ defmodule Homolog.Native do
     explain_clones: 3,
     differences: 2,
     common_lines: 2,
+    search_source: 3,
+    rewrite_source: 3,
+    source_meaning: 1,
+    unified_diff: 2,
     encode_json: 1
   ]
 

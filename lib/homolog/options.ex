@@ -41,6 +41,10 @@ defmodule Homolog.Options do
   @spec boolean(boolean()) :: {boolean(), (term() -> boolean()), String.t()}
   def boolean(default), do: {default, &is_boolean/1, "true or false"}
 
+  @doc "The schema of the name to give in an error."
+  @spec file() :: {nil, (term() -> boolean()), String.t()}
+  def file, do: {nil, &(is_binary(&1) or &1 == nil), "a string"}
+
   @doc "Raises `ArgumentError` unless `options` is a keyword list."
   @spec keyword!(term()) :: keyword()
   def keyword!(options) do

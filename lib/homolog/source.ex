@@ -54,7 +54,7 @@ defmodule Homolog.Source do
   def parse_string(source, options \\ []) do
     options =
       Options.validate!(options,
-        file: {nil, &(is_binary(&1) or &1 == nil), "a string"},
+        file: Options.file(),
         line: {1, &(&1 in 1..1_000_000_000), "a whole number from 1 up"},
         existing_atoms_only: Options.boolean(false)
       )

@@ -44,6 +44,9 @@ defmodule Homolog.Native.Problem do
     "the AST is too large: over #{number(limit)} bytes of strings"
   end
 
+  defp describe(:too_much_growth, limit),
+    do: "the rules make the code over #{limit} times larger in one pass"
+
   defp describe(:too_many_atoms, limit) do
     "the result needs over #{number(limit)} new atoms, or one over 255 characters. " <>
       "Homolog.hash/2 needs none"

@@ -24,9 +24,17 @@ defmodule Homolog.Source.Parser do
   @doc "Parses with real atoms, and gives the comments too."
   @spec with_comments(String.t(), keyword()) :: {:ok, Macro.t(), [map()]} | {:error, Error.t()}
   def with_comments(source, options) do
-    guarded = if room_for_atoms?(source), do: [], else: [static_atoms_encoder: &make_atom/2]
-    options = if options[:existing_atoms_only], do: options, else: guarded ++ options
+    options = if options[:existing_atoms_only], do: options, else: guard_atoms(source) ++ options
     parse(source, options, &Code.string_to_quoted_with_comments/2)
+  end
+
+  @doc "Parses as the compiler does, with columns."
+  @spec plain(String.t()) :: {:ok, Macro.t()} | {:error, Error.t()}
+  def plain(source) do
+    unwrapped =
+      &Code.string_to_quoted(&1, Keyword.drop(&2, [:literal_encoder, :token_metadata, :unescape]))
+
+    parse(source, guard_atoms(source), unwrapped)
   end
 
   @doc "Where the running Elixir's metadata departs from the rule, for the NIF to follow."
@@ -56,6 +64,9 @@ defmodule Homolog.Source.Parser do
   rescue
     exception -> {:error, error([], "Elixir's parser failed: #{Exception.message(exception)}")}
   end
+
+  defp guard_atoms(source),
+    do: if(room_for_atoms?(source), do: [], else: [static_atoms_encoder: &make_atom/2])
 
   defp make_atom(name, _location) do
     if :erlang.system_info(:atom_count) < 0.9 * :erlang.system_info(:atom_limit),

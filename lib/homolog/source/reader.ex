@@ -8,10 +8,14 @@ defmodule Homolog.Source.Reader do
 
   @doc "The text of the file as UTF-8, without a byte-order mark. The error lacks its `:file`."
   @spec read(Path.t()) :: {:ok, String.t()} | {:error, Error.t()}
-  def read(path) do
+  def read(path), do: with({:ok, bytes} <- read_bytes(path), do: decode(bytes))
+
+  @doc "The file as it is."
+  @spec read_bytes(Path.t()) :: {:ok, binary()} | {:error, Error.t()}
+  def read_bytes(path) do
     case Homolog.Native.read_file(path, @max_bytes) do
       {:ok, bytes} ->
-        decode(bytes)
+        {:ok, bytes}
 
       {:error, :too_large} ->
         {:error, %Error{reason: :limit, message: "larger than #{div(@max_bytes, 1024 ** 2)} MiB"}}

@@ -6,11 +6,14 @@
 #![forbid(unsafe_code)]
 
 pub mod clones;
+pub mod compare;
 pub mod hash;
 pub mod limits;
 pub mod mass;
 pub mod normalize;
 pub mod outline;
+pub mod rewrite;
+pub mod scope;
 pub mod similarity;
 pub mod source;
 pub mod syntax;

@@ -14,3 +14,9 @@ pub const MAX_NEW_ATOMS: usize = 250_000;
 
 /// The VM's own limit on the length of an atom.
 pub const MAX_ATOM_CHARS: usize = 255;
+
+/// Bytes in one piece of rewritten source.
+pub const MAX_REWRITTEN_BYTES: usize = 64 << 20;
+
+/// How many times larger one pass of rewriting may make a tree, beyond its first million nodes.
+pub const MAX_GROWTH: usize = 100;

@@ -63,7 +63,7 @@ scheduled! {
     fn similarity / similarity_dirty<'a>(heap, budget, left: Term<'a>, right: Term<'a>, settings: Settings) {
         let mut outline = |ast| {
             let tree = read(heap, budget, ast, settings.escaping, &mut ())?.tree;
-            Ok(similarity::prepare(tree, settings.options))
+            Ok::<_, Problem>(similarity::prepare(tree, settings.options))
         };
         let (left, right) = (outline(left)?, outline(right)?);
         budget.spend(left.0.len().saturating_mul(right.0.len()) / CELLS_PER_UNIT)?;

@@ -4,7 +4,7 @@ use crate::term::{Heap, Raw, View, spelling};
 use rustler::{Env, Error, NifResult, Term};
 use serde::ser::{Error as _, Serialize, Serializer};
 
-/// A keyword list is an object with its keys in order.
+/// A keyword list is an object with its keys in order, and `%{}` is the empty object.
 struct Json<'a>(Heap<'a>, Raw<'a>);
 
 impl Serialize for Json<'_> {
@@ -34,6 +34,9 @@ impl Serialize for Json<'_> {
             }
             View::List => {
                 serializer.collect_seq(heap.elements(value).map(|element| Json(heap, element)))
+            }
+            View::Other if heap.term(value).map_size().is_ok_and(|size| size == 0) => {
+                serializer.collect_map([(0, 0); 0])
             }
             View::Tuple(_) | View::Other => Err(unsupported()),
         }

@@ -5,10 +5,12 @@
 
 mod ast;
 mod clones;
+mod compare;
 mod files;
 mod json;
 mod plain;
 mod problem;
+mod rewrite;
 mod schedule;
 mod source;
 mod term;

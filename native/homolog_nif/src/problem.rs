@@ -1,7 +1,7 @@
 //! Why a call gave no result. `Homolog.Native.Problem` words these for the user.
 
 use crate::term::{Heap, Raw};
-use homolog_core::limits::{MAX_DEPTH, MAX_NEW_ATOMS, MAX_NODES, MAX_TEXT_BYTES};
+use homolog_core::limits::{MAX_DEPTH, MAX_GROWTH, MAX_NEW_ATOMS, MAX_NODES, MAX_TEXT_BYTES};
 use rustler::{Encoder, Env, Term};
 
 /// The last field of a variant, where it is a term, is the metadata nearest to the fault.
@@ -13,12 +13,14 @@ pub enum Problem<'a> {
     TooManyNodes,
     TooMuchText,
     TooManyAtoms,
+    TooMuchGrowth,
     /// No fault: the input is too large for a normal scheduler.
     OverBudget,
 }
 
 rustler::atoms! {
-    not_ast, improper_list, too_deep, too_many_nodes, too_much_text, too_many_atoms, over_budget,
+    not_ast, improper_list, too_deep, too_many_nodes, too_much_text, too_many_atoms, too_much_growth,
+    over_budget,
 }
 
 impl<'a> Problem<'a> {
@@ -32,6 +34,7 @@ impl<'a> Problem<'a> {
             Self::TooManyNodes => (too_many_nodes(), heap.make(MAX_NODES), None),
             Self::TooMuchText => (too_much_text(), heap.make(MAX_TEXT_BYTES), None),
             Self::TooManyAtoms => (too_many_atoms(), heap.make(MAX_NEW_ATOMS), None),
+            Self::TooMuchGrowth => (too_much_growth(), heap.make(MAX_GROWTH), None),
             Self::OverBudget => return over_budget().encode(env),
         };
         let metadata = metadata.unwrap_or_else(|| heap.make_list(&[]));

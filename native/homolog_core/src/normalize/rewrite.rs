@@ -3,7 +3,7 @@
 use super::words::{WordList, WordType};
 use super::{Numbering, Options};
 use crate::syntax::role::{Place, Role};
-use crate::syntax::{self, is_definer, is_field_access, is_pseudo_variable, is_structural};
+use crate::syntax::{self, is_field_access};
 use crate::tree::{Builder, Kind, NodeId, Nodes, PerNode, Pool, Symbol, Tree, Variable, sym};
 use std::ops::Range;
 
@@ -118,7 +118,7 @@ impl Rewriter<'_, '_> {
             (sym::OR_OR, 2) => sym::OR,
             (sym::BANG, 1) => sym::NOT,
             (sym::AND | sym::OR | sym::NOT, _) => name,
-            _ if self.hides_calls(id) && self.is_function(name) => sym::ANY_GUARD,
+            _ if self.hides_calls(id) && syntax::is_function(self.pool, name) => sym::ANY_GUARD,
             _ => name,
         }
     }
@@ -129,10 +129,6 @@ impl Rewriter<'_, '_> {
 
     fn is_hidden_guard(&self, apply: NodeId) -> bool {
         self.hides_calls(apply) && !is_field_access(self.nodes, apply)
-    }
-
-    fn is_function(&self, name: Symbol) -> bool {
-        !is_structural(name) && !is_definer(name) && !syntax::is_sigil(self.pool, name)
     }
 
     fn expand_words(&mut self, id: NodeId) -> bool {
@@ -184,13 +180,8 @@ impl Rewriter<'_, '_> {
     fn piped_head(&self, stage: NodeId) -> Head {
         let (first, end) = (stage.next(), self.nodes.after(stage));
         let (kind, arity) = (self.nodes.kind(stage), self.nodes[stage].arity + 1);
-        let takes_argument = |name| {
-            self.is_function(name)
-                && !syntax::is_operator(self.pool, name)
-                && !is_pseudo_variable(name)
-        };
         match syntax::local_name(kind) {
-            Some(name) if takes_argument(name) => {
+            Some(name) if syntax::takes_piped_argument(self.pool, kind) => {
                 let kind = Kind::Call(self.call_name(stage, name, arity));
                 Head { kind, arity, callee: first..first, arguments: first..end }
             }

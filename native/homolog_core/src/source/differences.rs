@@ -1,7 +1,8 @@
 //! Which words of two snippets differ, for a report to highlight.
 
-use similar::{Algorithm, DiffOp, capture_diff_slices};
+use similar::{Algorithm, DiffOp, TextDiff, capture_diff_slices};
 use std::ops::Range;
+use std::time::Duration;
 
 /// Myers' algorithm is quadratic at worst. Above this, only the common ends count as the same.
 const MAX_WORDS: usize = 20_000;
@@ -40,6 +41,16 @@ pub fn common_lines(left: &[&str], right: &[&str]) -> Vec<(usize, usize)> {
     let operations = capture_diff_slices(Algorithm::Myers, left, right).into_iter();
     let equal = operations.filter(|operation| matches!(operation, DiffOp::Equal { .. }));
     equal.flat_map(|operation| operation.old_range().zip(operation.new_range())).collect()
+}
+
+/// The hunks of a unified diff. On very different texts they may be longer than need be.
+pub fn unified(old: &str, new: &str) -> String {
+    let mut config = TextDiff::configure();
+    // A line is what ends in `\n`, as it is to `patch`.
+    let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    let diff =
+        config.timeout(Duration::from_secs(2)).newline_terminated(true).diff_slices(&old, &new);
+    diff.unified_diff().to_string()
 }
 
 /// Names and numbers whole, and any other visible character alone.

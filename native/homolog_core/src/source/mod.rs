@@ -12,7 +12,7 @@ mod ranges;
 pub use lexer::{Lexed, ParserQuirks, lex};
 pub use lines::Lines;
 pub use marks::{Delimiter, Format, Marks};
-pub use ranges::{Anchors, ranges};
+pub use ranges::{Anchors, ranges, ranges_below};
 
 /// A line and a column, both from 1. Line 0 stands for no position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +54,10 @@ pub struct ByteRange {
 impl ByteRange {
     pub fn of(self, text: &str) -> &str {
         &text[self.start as usize..self.end as usize]
+    }
+
+    pub fn join(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
     pub fn contains(self, offset: u32) -> bool {

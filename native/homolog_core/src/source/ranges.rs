@@ -20,16 +20,27 @@ pub fn ranges(
     text: &str,
     lexed: &Lexed,
 ) -> PerNode<Option<ByteRange>> {
+    PerNode(ranges_below(nodes, NodeId::ROOT, anchors, text, lexed))
+}
+
+/// The same for one tree among several, from `root` on.
+pub fn ranges_below(
+    nodes: &Nodes,
+    root: NodeId,
+    anchors: &PerNode<Anchors>,
+    text: &str,
+    lexed: &Lexed,
+) -> Vec<Option<ByteRange>> {
     let tokens = Tokens::new(text, lexed);
-    let mut extents: PerNode<Option<Extent>> = PerNode::filled(nodes, None);
-    for id in nodes.ids().rev() {
+    let mut extents: Vec<Option<Extent>> = vec![None; nodes[root].size as usize];
+    for id in nodes.span(root).rev().map(NodeId::new) {
         let own = [anchors[id].main, anchors[id].last].map(|position| tokens.at(position));
-        let parts = own.into_iter().chain(nodes.children(id).map(|child| extents[child])).flatten();
-        extents[id] = parts
+        let below = nodes.children(id).map(|child| extents[child.index() - root.index()]);
+        extents[id.index() - root.index()] = (own.into_iter().chain(below).flatten())
             .reduce(|left, right| tokens.join(left, right))
             .map(|extent| tokens.balance(tokens.with_unrecorded(nodes, id, own[0], extent)));
     }
-    PerNode(extents.0.iter().map(|extent| extent.map(|extent| tokens.range(extent))).collect())
+    extents.iter().map(|extent| extent.map(|extent| tokens.range(extent))).collect()
 }
 
 /// The first and the last token of a node, by index.

@@ -1,6 +1,7 @@
 //! What Elixir's forms mean: the small facts that every pass would otherwise spell out itself.
 
 pub mod escape;
+pub mod operators;
 pub mod role;
 
 use crate::tree::{Kind, NodeId, Nodes, Pool, Symbol, sym};
@@ -41,11 +42,22 @@ pub fn is_block_key(name: Symbol) -> bool {
     matches!(name, sym::DO | sym::ELSE | sym::RESCUE | sym::CATCH | sym::AFTER)
 }
 
-/// The body of `pair`, if that is `do: body`, `else: body` or the like.
+/// The key of `pair`, if that is `do: body`, `else: body` or the like.
+pub fn section_key(nodes: &Nodes, pair: NodeId) -> Option<Symbol> {
+    match (nodes.kind(pair) == Kind::Pair).then(|| nodes.kind(pair.next()))? {
+        Kind::Atom(key) if is_block_key(key) => Some(key),
+        _ => None,
+    }
+}
+
+/// The body of such a pair.
 pub fn section(nodes: &Nodes, pair: NodeId) -> Option<NodeId> {
-    let is_section = nodes.kind(pair) == Kind::Pair
-        && matches!(nodes.kind(pair.next()), Kind::Atom(key) if is_block_key(key));
-    is_section.then(|| pair.next().next())
+    section_key(nodes, pair).map(|_| pair.next().next())
+}
+
+pub fn is_do_block(nodes: &Nodes, id: NodeId) -> bool {
+    let opens = |pair| section_key(nodes, pair) == Some(sym::DO);
+    nodes.kind(id) == Kind::List && nodes.children(id).any(opens)
 }
 
 /// The bodies of a call's `do` block.
@@ -55,6 +67,27 @@ pub fn sections(nodes: &Nodes, call: NodeId) -> impl Iterator<Item = NodeId> {
         .into_iter()
         .flat_map(|list| nodes.children(list))
         .filter_map(|pair| section(nodes, pair))
+}
+
+/// The value of `key` in any keyword list among the arguments of `call`.
+pub fn keyword(nodes: &Nodes, call: NodeId, key: Symbol) -> Option<NodeId> {
+    let lists = nodes.children(call).filter(|&id| nodes.kind(id) == Kind::List);
+    let mut pairs = lists.flat_map(|list| nodes.children(list));
+    let has_key =
+        |&id: &NodeId| nodes.kind(id) == Kind::Pair && nodes.kind(id.next()) == Kind::Atom(key);
+    pairs.find(has_key).map(|pair| pair.next().next())
+}
+
+/// Whether `stage`, to the right of `|>`, is a call that takes what is piped as its first argument.
+pub fn takes_piped_argument(pool: &Pool, stage: Kind) -> bool {
+    local_name(stage).map_or(stage == Kind::Apply, |name| {
+        is_function(pool, name) && !is_operator(pool, name) && !is_pseudo_variable(name)
+    })
+}
+
+/// Whether a call of `name` is that of a function, an operator or an ordinary macro.
+pub fn is_function(pool: &Pool, name: Symbol) -> bool {
+    !is_structural(name) && !is_definer(name) && !is_sigil(pool, name)
 }
 
 pub fn is_module_definer(name: Symbol) -> bool {

@@ -43,7 +43,19 @@ pub struct Variable {
     pub counter: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+impl Variable {
+    /// As it is written in source.
+    pub fn plain(name: Symbol) -> Self {
+        Self { name, context: sym::NIL, counter: 0 }
+    }
+
+    /// Equal for the same variable: to the compiler, a counter takes the place of the context.
+    pub fn identity(self) -> Self {
+        if self.counter == 0 { self } else { Self { context: sym::NIL, ..self } }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Atom(Symbol),
     Integer(i64),
@@ -115,6 +127,18 @@ impl Nodes {
     /// The indexes of `id` and all below it.
     pub fn span(&self, id: NodeId) -> Range<usize> {
         id.index()..self.after(id).index()
+    }
+
+    /// Whether `inner` is `id` or lies below it.
+    pub fn holds(&self, id: NodeId, inner: NodeId) -> bool {
+        (id..self.after(id)).contains(&inner)
+    }
+
+    /// The root is its own parent.
+    pub fn parents(&self) -> PerNode<NodeId> {
+        let mut parents = PerNode::filled(self, NodeId::ROOT);
+        self.ids().for_each(|id| self.children(id).for_each(|child| parents[child] = id));
+        parents
     }
 
     pub fn children(&self, id: NodeId) -> Children<'_> {

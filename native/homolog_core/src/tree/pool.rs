@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 
 /// A string or the digits of a big integer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bytes(u32);
 
 impl Bytes {
@@ -87,6 +87,16 @@ impl<'a> Pool<'a> {
     /// The symbols of this tree beyond the known ones.
     pub fn local_symbols(&self) -> usize {
         self.symbols.len()
+    }
+
+    /// The same pool, free of what it borrowed.
+    pub fn into_owned(self) -> Pool<'static> {
+        let mut owned = Pool::default();
+        for index in 0..self.symbols.len() {
+            owned.append(self.spelling(Symbol::local(index)));
+        }
+        owned.bytes = self.bytes.into_iter().map(|bytes| bytes.into_owned().into()).collect();
+        owned
     }
 
     pub fn add_bytes(&mut self, bytes: impl Into<Cow<'a, [u8]>>) -> Bytes {

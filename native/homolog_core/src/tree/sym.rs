@@ -60,6 +60,8 @@ known_symbols! {
     QUOTE = "quote",
     UNQUOTE = "unquote",
     UNQUOTE_SPLICING = "unquote_splicing",
+    BIND_QUOTED = "bind_quoted",
+    VAR = "var!",
 
     // Operators
     AT = "@",
@@ -112,6 +114,10 @@ known_symbols! {
     IMPORT = "import",
     ALIAS = "alias",
     REQUIRE = "require",
+    AS = "as",
+    DEFOVERRIDABLE = "defoverridable",
+    COMPILE = "compile",
+    DIALYZER = "dialyzer",
 
     // Typespecs
     SPEC = "spec",
@@ -136,6 +142,7 @@ known_symbols! {
     CATCH = "catch",
     AFTER = "after",
     IS_MATCH = "match?",
+    DESTRUCTURE = "destructure",
 
     // Bit-string types
     INTEGER = "integer",
@@ -154,6 +161,7 @@ known_symbols! {
     NATIVE = "native",
 
     // Written by the parser
+    ELIXIR = "Elixir",
     KERNEL = "Elixir.Kernel",
     ACCESS = "Elixir.Access",
     TO_STRING = "to_string",

@@ -56,6 +56,12 @@ impl<'a, A: Observer<'a>, B: Observer<'a>> Observer<'a> for (A, B) {
     }
 }
 
+impl<'a, O: Observer<'a>> Observer<'a> for &mut O {
+    fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>) {
+        (**self).observe(heap, term, metadata);
+    }
+}
+
 /// Each node's own term.
 impl<'a> Observer<'a> for PerNode<Raw<'a>> {
     fn observe(&mut self, _: Heap<'a>, term: Raw<'a>, _: Option<Raw<'a>>) {
@@ -77,6 +83,28 @@ pub struct InputTerms<'a> {
 pub fn decode<'a>(
     heap: Heap<'a>,
     root: Raw<'a>,
+    dialect: Dialect,
+    budget: &mut Budget,
+    observer: &mut impl Observer<'a>,
+) -> Result<Decoded<'a>, Problem<'a>> {
+    decode_to(heap, root, MAX_DEPTH, dialect, budget, observer)
+}
+
+/// Decodes several trees as the elements of one list, which gives them one pool.
+pub fn decode_all<'a>(
+    heap: Heap<'a>,
+    roots: &[Raw<'a>],
+    dialect: Dialect,
+    budget: &mut Budget,
+    observer: &mut impl Observer<'a>,
+) -> Result<Decoded<'a>, Problem<'a>> {
+    decode_to(heap, heap.make_list(roots), MAX_DEPTH + 1, dialect, budget, observer)
+}
+
+fn decode_to<'a>(
+    heap: Heap<'a>,
+    root: Raw<'a>,
+    max_depth: u32,
     dialect: Dialect,
     budget: &mut Budget,
     observer: &mut impl Observer<'a>,
@@ -105,7 +133,7 @@ pub fn decode<'a>(
             pending: Vec::with_capacity(32),
             text_bytes: 0,
         };
-        decoder.run(root)
+        decoder.run(root, max_depth)
     })
 }
 
@@ -149,7 +177,7 @@ struct Decoder<'a, 'd, O> {
 type Outcome<'a, T = ()> = Result<T, Problem<'a>>;
 
 impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
-    fn run(mut self, term: Raw<'a>) -> Outcome<'a, Decoded<'a>> {
+    fn run(mut self, term: Raw<'a>, max_depth: u32) -> Outcome<'a, Decoded<'a>> {
         self.pending.push(Pending {
             term,
             metadata: self.empty_list,
@@ -157,7 +185,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
             within: Within::Code,
         });
         while let Some(next) = self.pending.pop() {
-            if next.depth > MAX_DEPTH {
+            if next.depth > max_depth {
                 return Err(Problem::TooDeep(Some(next.metadata)));
             }
             self.node(next)?;

@@ -77,6 +77,37 @@ impl<'a, 'p> Encoder<'a, 'p> {
         terms[NodeId::ROOT]
     }
 
+    /// `nodes`, whose origins are in `input`, with the metadata and the wrappers of those origins.
+    /// `finish` has the last word on each node, from the last to the first.
+    pub fn derived(
+        &mut self,
+        nodes: &Nodes,
+        input: &Nodes,
+        originals: &PerNode<Raw<'a>>,
+        mut finish: impl FnMut(NodeId, Raw<'a>) -> Raw<'a>,
+    ) -> Result<Raw<'a>, Problem<'a>> {
+        let (mut terms, mut children) = (PerNode::filled(nodes, self.empty_list), Vec::new());
+        for id in nodes.ids().rev() {
+            let (kind, origin) = (nodes.kind(id), nodes[id].origin);
+            children.clear();
+            children.extend(nodes.children(id).map(|child| terms[child]));
+            let has_same_children =
+                input.children(origin).map(|id| originals[id]).eq(children.iter().copied());
+            let term = match (kind, self.heap.tuple(originals[origin])) {
+                _ if !has_same_children => self.with_children(originals[origin], kind, &children),
+                _ if kind == input.kind(origin) => originals[origin],
+                (Kind::Variable(renamed), Some(&[_, metadata, context]))
+                    if !self.heap.term(context).is_list() =>
+                {
+                    self.heap.make_tuple(&[self.atom(renamed.name)?, metadata, context])
+                }
+                _ => self.leaf(kind)?,
+            };
+            terms[id] = finish(id, term);
+        }
+        Ok(terms[NodeId::ROOT])
+    }
+
     fn with_children(&self, original: Raw<'a>, kind: Kind, children: &[Raw<'a>]) -> Raw<'a> {
         let heap = self.heap;
         let block = Raw::from(self.common.known[sym::BLOCK.index()]);

@@ -6,13 +6,15 @@ mod decode;
 mod encode;
 #[allow(unsafe_code)]
 mod heap;
+mod hints;
 mod marks;
 mod survey;
 
-pub use atoms::spelling;
-pub use decode::{Decoded, Dialect, Escaping, Observer, decode};
+pub use atoms::{make_atom, spelling};
+pub use decode::{Decoded, Dialect, Escaping, InputTerms, Observer, decode, decode_all};
 pub use encode::Encoder;
 pub use heap::{Heap, Raw, View};
+pub use hints::QuotedAliases;
 pub use marks::{make_position, make_range, text_range};
 
 /// Keys of a node's metadata.
@@ -20,6 +22,7 @@ pub mod key {
     rustler::atoms! {
         closing, column, counter, delimiter, end, last, leading_comments, line,
         atom, format, homolog_range, indentation, keyword, parens, start, text, token, trailing_comments,
+        alias, imports, no_parens,
         sourceror = "__sourceror__",
     }
 }

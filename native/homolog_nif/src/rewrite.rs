@@ -1,0 +1,217 @@
+//! The NIFs behind `Homolog.Rewrite`, on ASTs and on source.
+
+use crate::plain::Plain;
+use crate::problem::Problem;
+use crate::schedule::{Budget, run, scheduled};
+use crate::term::{
+    Decoded, Dialect, Encoder, Heap, InputTerms, Observer, QuotedAliases, Raw, decode, decode_all,
+    make_atom, spelling,
+};
+use homolog_core::compare::{Forest, Hint};
+use homolog_core::rewrite::text::{Sheets, meaning, splice};
+use homolog_core::rewrite::{Hazard, Match, Refusal, Rewriter, TooLarge};
+use homolog_core::source::{Anchors, ByteRange, ParserQuirks, TextRange};
+use homolog_core::tree::{NodeId, PerNode, Tree};
+use rustler::types::atom;
+use rustler::{Env, Term};
+
+rustler::atoms!(
+    matches_everything,
+    unbound,
+    scope,
+    capture,
+    syntax,
+    replaced = "__homolog_replaced__"
+);
+
+impl From<TooLarge> for Problem<'_> {
+    fn from(_: TooLarge) -> Self {
+        Self::TooMuchGrowth
+    }
+}
+
+/// `trees` is the subject, and then each rule as a list of its sides.
+fn read<'a>(
+    heap: Heap<'a>,
+    budget: &mut Budget,
+    trees: Term<'a>,
+    dialect: Dialect,
+    observer: &mut impl Observer<'a>,
+) -> Result<(Result<Rewriter<'a>, Refusal>, InputTerms<'a>), Problem<'a>> {
+    let roots: Vec<_> = heap.elements(trees.into()).collect();
+    let mut seen = (observer, (PerNode::<Hint>::default(), QuotedAliases::default()));
+    let Decoded { tree, inputs } = decode_all(heap, &roots, dialect, budget, &mut seen)?;
+    let (hints, quoted) = seen.1;
+    let mut forest = Forest::new(tree, hints);
+    for (id, module) in quoted.modules {
+        let module = forest.tree.pool.intern(&spelling(heap, module));
+        forest.aliases.assume(id, module);
+    }
+    Ok((Rewriter::new(forest), inputs))
+}
+
+/// For rules that `check_rule` has passed.
+fn checked<'a>(
+    heap: Heap<'a>,
+    trees: Term<'a>,
+    read: Result<Rewriter<'a>, Refusal>,
+) -> Result<Rewriter<'a>, Problem<'a>> {
+    read.or(Err(Problem::NotAst(trees.into(), heap.make_list(&[]))))
+}
+
+/// At worst every node matches, and each match is checked against all that is below it.
+fn charge<'a>(budget: &mut Budget, rewriter: &Rewriter) -> Result<(), Problem<'a>> {
+    let nodes = rewriter.forest.tree.nodes.count();
+    budget.spend(nodes.saturating_mul(nodes) / 16)
+}
+
+// Gives nil, `:matches_everything` or `{:unbound, variable}`.
+scheduled! {
+    fn check_rule / check_rule_dirty<'a>(heap, budget, trees: Term<'a>) {
+        let mut terms = PerNode::<Raw>::default();
+        Ok(match read(heap, budget, trees, Dialect::AUTO, &mut terms)?.0 {
+            Ok(_) => atom::nil().into(),
+            Err(Refusal::MatchesEverything) => matches_everything().into(),
+            Err(Refusal::Unbound(id)) => heap.make_entry(unbound(), terms[id]),
+        })
+    }
+}
+
+// Gives `{nodes, [{name, node}]}` for each match.
+scheduled! {
+    fn search / search_dirty<'a>(heap, budget, trees: Term<'a>) {
+        let mut terms = PerNode::<Raw>::default();
+        let rewriter = checked(heap, trees, read(heap, budget, trees, Dialect::AUTO, &mut terms)?.0)?;
+        charge(budget, &rewriter)?;
+        let write = |found: &Match| {
+            let nodes: Vec<_> = found.nodes.iter().map(|&id| terms[id]).collect();
+            heap.make_tuple(&[heap.make_list(&nodes), bindings(heap, &rewriter, found, |id| terms[id])])
+        };
+        Ok(heap.make_list(&rewriter.search().iter().map(write).collect::<Vec<_>>()))
+    }
+}
+
+fn bindings<'a>(
+    heap: Heap<'a>,
+    rewriter: &Rewriter,
+    found: &Match,
+    write: impl Fn(NodeId) -> Raw<'a>,
+) -> Raw<'a> {
+    let names = rewriter.rules[found.rule].variables.iter();
+    let names = names.filter_map(|&name| make_atom(heap, rewriter.forest.tree.pool.spelling(name)));
+    let pairs = names.zip(&found.values).map(|(name, &value)| heap.make_entry(name, write(value)));
+    heap.make_list(&pairs.collect::<Vec<_>>())
+}
+
+// Gives `[tree]`, or `[]` if nothing matches. Each replacement stands in
+// `{marker, [{marker, {the last node replaced, the nodes dropped}}], [replacement]}`.
+scheduled! {
+    fn rewrite / rewrite_dirty<'a>(heap, budget, trees: Term<'a>) {
+        let mut terms = PerNode::<Raw>::default();
+        let (rewriter, inputs) = read(heap, budget, trees, Dialect::AUTO, &mut terms)?;
+        let mut rewriter = checked(heap, trees, rewriter)?;
+        charge(budget, &rewriter)?;
+        let plan = rewriter.plan(|_, _| true);
+        if plan.sites.is_empty() {
+            return Ok(heap.make_list(&[]));
+        }
+        // Only building tells how large the result is.
+        budget.spend(if plan.sites.len() > 4 { usize::MAX / 2 } else { 0 })?;
+        let built = rewriter.build(&plan)?;
+        let (Tree { nodes, pool }, mut sites) = (&rewriter.forest.tree, built.replaced.iter().rev().peekable());
+        let tree = Encoder::new(heap, pool, inputs)?.derived(&built.nodes, nodes, &terms, |id, mut term| {
+            while let Some(&(_, index)) = sites.next_if(|(root, _)| *root == id) {
+                let dropped: Vec<_> = rewriter.dropped(&plan.sites[index]).map(|id| terms[id]).collect();
+                let last = terms[plan.sites[index].found.last()];
+                let old = heap.make_tuple(&[last, heap.make_list(&dropped)]);
+                term = heap.make_tuple(&[replaced().into(), heap.make_list(&[heap.make_entry(replaced(), old)]), heap.make_list(&[term])]);
+            }
+            term
+        })?;
+        Ok(heap.make_list(&[tree]))
+    }
+}
+
+fn write_range(heap: Heap<'_>, TextRange { start, end }: TextRange) -> Raw<'_> {
+    heap.make((start.line, start.column, end.line, end.column))
+}
+
+// The trees of the next three are as `Homolog.Source.Parser.for_scan/1` parses.
+
+/// Gives `{range, text, [{name, text}]}` for each match.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn search_source<'a>(
+    env: Env<'a>,
+    trees: Term<'a>,
+    source: &'a str,
+    quirks: Plain<ParserQuirks>,
+) -> Term<'a> {
+    run(env, Budget::unlimited(), |heap, budget| {
+        let mut anchors = PerNode::<Anchors>::default();
+        let rewriter =
+            checked(heap, trees, read(heap, budget, trees, Dialect::SCAN, &mut anchors)?.0)?;
+        let matches = rewriter.search();
+        let texts = matches.first().map(|_| (rewriter.subject, source));
+        let sheets =
+            Sheets::new(&rewriter.forest.tree.nodes, &anchors, texts.into_iter(), quirks.value);
+        let write = |found: &Match| {
+            let range = sheets.span(found.first()).join(sheets.span(found.last()));
+            let bytes = |range: ByteRange| heap.make((range.start, range.end - range.start));
+            let values = bindings(heap, &rewriter, found, |id| bytes(sheets.span(id)));
+            heap.make_tuple(&[write_range(heap, sheets.locate(range)), bytes(range), values])
+        };
+        Ok(heap.make_list(&matches.iter().map(write).collect::<Vec<_>>()))
+    })
+}
+
+/// `texts` has the source of the subject and of each replacement. Gives `{changed, left alone}`,
+/// where `changed` is nil or `{text, its meaning, number of matches}`.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn rewrite_source<'a>(
+    env: Env<'a>,
+    trees: Term<'a>,
+    texts: Vec<&'a str>,
+    quirks: Plain<ParserQuirks>,
+) -> Term<'a> {
+    run(env, Budget::unlimited(), |heap, budget| {
+        let mut anchors = PerNode::<Anchors>::default();
+        let mut rewriter =
+            checked(heap, trees, read(heap, budget, trees, Dialect::SCAN, &mut anchors)?.0)?;
+        let mut sheets = None;
+        let plan = rewriter.plan(|rewriter, found| {
+            let roots = rewriter.rules.iter().map(|rule| rule.replacement);
+            let texts = [rewriter.subject].into_iter().chain(roots).zip(texts.iter().copied());
+            let read = || Sheets::new(&rewriter.forest.tree.nodes, &anchors, texts, quirks.value);
+            sheets.get_or_insert_with(read).is_writable(rewriter, found)
+        });
+        let Some(sheets) = sheets else { return Ok(heap.make((atom::nil(), Vec::<u8>::new()))) };
+        let left_alone = plan.left_alone.iter().map(|&(id, hazard)| {
+            let hazard = match hazard {
+                Hazard::Scope => scope(),
+                Hazard::Capture => capture(),
+                Hazard::Syntax => syntax(),
+            };
+            heap.make_entry(hazard, write_range(heap, sheets.locate(sheets.span(id))))
+        });
+        let left_alone = heap.make_list(&left_alone.collect::<Vec<_>>());
+        if plan.sites.is_empty() {
+            return Ok(heap.make_tuple(&[atom::nil().into(), left_alone]));
+        }
+        let (nodes, text) = (rewriter.build(&plan)?.nodes, splice(&rewriter, &sheets, &plan)?);
+        let changed =
+            (text, meaning(Tree { nodes, pool: rewriter.forest.tree.pool }), plan.sites.len());
+        Ok(heap.make_tuple(&[heap.make(changed), left_alone]))
+    })
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn source_meaning<'a>(env: Env<'a>, ast: Term<'a>) -> Term<'a> {
+    run(env, Budget::unlimited(), |heap, budget| {
+        Ok(heap.make(meaning(decode(heap, ast.into(), Dialect::SCAN, budget, &mut ())?.tree)))
+    })
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn unified_diff(old: &str, new: &str) -> String {
+    homolog_core::source::differences::unified(old, new)
+}
