@@ -17,8 +17,10 @@ defmodule Bench.Renaming do
       _key, name -> name
     end
 
+    unwrapped = Macro.postwalk(ast, &with({:__block__, _, [only]} <- &1, do: only))
+
     {renamed, _count} =
-      Macro.prewalk(ast, 0, &{if(names[&2], do: rename.(&1, names[&2]), else: &1), &2 + 1})
+      Macro.prewalk(unwrapped, 0, &{if(names[&2], do: rename.(&1, names[&2]), else: &1), &2 + 1})
 
     renamed
   end

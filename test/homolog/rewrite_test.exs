@@ -168,6 +168,13 @@ defmodule Homolog.RewriteTest do
         "assert (if a do 1 end) == 1"
       )
 
+      assert_rewrites(
+        "fn a, b when f(a) -> 1 end",
+        {"f(x)", "if x do 1 end"},
+        "fn a, b when (if a do 1 end) -> 1 end"
+      )
+
+      assert_rewrites("with f(a) <- b, c do d end", {"f(x)", "-x"}, "with (-a) <- b, c do d end")
       assert_rewrites("&f(&1)", {"f(x)", "x + 1"}, "&(&1 + 1)")
       assert_rewrites("if a, do: f(1)", {"f(x)", "g(x); h(x)"}, "if a, do: (g(1); h(1))")
     end

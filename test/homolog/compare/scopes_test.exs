@@ -38,6 +38,7 @@ defmodule Homolog.Compare.ScopesTest do
           "for x <- x, y = x, x <- (y = y), into: x, do: {x, y}; {x, y}",
           "for x when x > y <- x, reduce: x do y -> {x, y} end",
           "for <<y, x::size(y) <- x>>, do: {x, y}",
+          "receive(after: (x -> y)); x",
           "receive do {^x, y} -> y after x -> y = x; y end; y",
           "try do x = 1; x rescue y in [A] -> {x, y}; x -> x catch x, y -> {x, y} else x -> x after y end; x",
           "<<x, y::size(x), z::binary-size(y)>> = x; {x, y, z}",

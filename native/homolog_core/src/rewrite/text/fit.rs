@@ -49,6 +49,7 @@ enum Room {
 
 pub struct Slot<'s> {
     room: Room,
+    /// Among arguments that have no parentheses, as those of a clause have none.
     in_open_call: bool,
     before: &'s str,
     after: &'s str,
@@ -173,7 +174,12 @@ impl<'s> Slot<'s> {
                 || is_bare_keywords(rewriter, sheets, outer)
         };
         let call = rewriter.ancestors(id).take(MAX_LOOKED_OUT).find(|outer| !is_see_through(outer));
-        let in_open_call = call.is_some_and(|call| is_open_call(rewriter, sheets, call));
+        let is_clause_head = |id: NodeId| {
+            tree.nodes.is_call(rewriter.parents[id], sym::ARROW)
+                && rewriter.parents[id].next() == id
+        };
+        let in_open_call =
+            call.is_some_and(|call| is_open_call(rewriter, sheets, call) || is_clause_head(call));
         Self {
             room: room(rewriter, sheets, id),
             in_open_call,
@@ -302,8 +308,13 @@ impl Piece {
         let fuses = slot.before.ends_with(is_sign) && self.text.starts_with(is_sign)
             || self.text.ends_with(is_sign) && slot.after.starts_with(|c| c != '.' && is_sign(c))
             || slot.after.starts_with('.') && self.text.starts_with(|c: char| c.is_ascii_digit());
+        // `f -a, b` starts as a subtraction would.
+        let subtracts = slot.in_open_call
+            && self.text.starts_with(['-', '+'])
+            && slot.before.trim_end().ends_with(|c: char| c.is_alphanumeric() || "_?!".contains(c));
         let loses_block = has_block && (slot.in_open_call || least == operators::TIGHTEST);
-        !slot.is_enclosed() && (precedence < least || is_open && !is_free || loses_block || fuses)
+        !slot.is_enclosed()
+            && (precedence < least || is_open && !is_free || loses_block || fuses || subtracts)
     }
 }
 

@@ -13,7 +13,10 @@ impl Resolver<'_> {
         let arity = nodes[id].arity + u32::from(piped.is_some()) - u32::from(name.is_none());
         self.functions.call(nodes, context.owner, id, arity);
         let is_data = matches!(name, Some(sym::TUPLE | sym::MAP | sym::BAR | sym::BITS));
-        let block = nodes.children(id).last().filter(|&last| !is_data && is_do_block(nodes, last));
+        let block = nodes.children(id).last().filter(|&last| {
+            // `receive(after: ...)` has no `do`.
+            !is_data && is_do_block(nodes, last) || name == Some(sym::RECEIVE)
+        });
         let plain = piped.into_iter().chain(nodes.children(id)).filter(|&id| Some(id) != block);
         let has_clauses = matches!(name, Some(sym::FOR | sym::WITH)) && block.is_some()
             || !is_data && nodes.children(id).any(|id| generator(nodes, id).is_some());
