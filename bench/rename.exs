@@ -7,12 +7,14 @@ defmodule Bench.Rename do
   alias Homolog.Source
 
   def run(arguments) do
-    folders = Corpus.folders!(arguments, "mix run bench/rename.exs FOLDER...")
-    counts = for {path, source, _ast} <- Corpus.parsed(folders), do: rename(path, source)
+    {options, folders} = OptionParser.parse!(arguments, strict: [keep: :keep])
+    folders = Corpus.folders!(folders, "mix run bench/rename.exs [--keep FUNCTION]... FOLDER...")
+    kept = Keyword.get_values(options, :keep)
+    counts = for {path, source, _ast} <- Corpus.parsed(folders), do: rename(path, source, kept)
     IO.puts("#{Enum.sum(counts)} declarations renamed in #{length(counts)} files")
   end
 
-  defp rename(path, source) do
+  defp rename(path, source, kept) do
     ast = Source.parse_string!(source)
 
     private =
@@ -20,7 +22,8 @@ defmodule Bench.Rename do
             Macro.prewalker(ast),
           {name, metadata, _} <- [with({:when, _, [call | _]} <- head, do: call)],
           # Another name would no longer be a sigil.
-          is_atom(name) and not String.starts_with?("#{name}", "sigil_"),
+          is_atom(name) and not String.starts_with?("#{name}", "sigil_") and
+            "#{name}" not in kept,
           do: {metadata[:line], metadata[:column]}
 
     uses =

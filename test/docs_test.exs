@@ -1,8 +1,10 @@
 defmodule DocsTest do
   use ExUnit.Case, async: true
 
+  doctest Homolog.Test.Pages.Comparing
   doctest Homolog.Test.Pages.Detection
   doctest Homolog.Test.Pages.Hashing
+  doctest Homolog.Test.Pages.Rewriting
   doctest Homolog.Test.Pages.Source
 
   test "every link between the pages leads to a file" do

@@ -92,12 +92,17 @@ defmodule Homolog.Compare.ScopesTest do
       "x0 x1 x0 f2 x1"
     )
 
+    assert_binds("fn x -> quote(do: x.unquote(x)(x)) end", "x0 x? x0 x?")
     assert_binds("quote(do: (var!(x) = 1; var!(x)))", "x? x?")
   end
 
   test "what one quote leaves free keeps its name in the others" do
     assert_binds("[quote(do: {x, y} = 1), quote(do: x)]", "x? y0 x?")
     assert_binds("def f(x), do: x; def g, do: quote(do: f(1))", "x0 x0 g1")
+  end
+
+  test "what binding/0 sees keeps its name" do
+    assert_binds("fn x -> f(binding()); y = x; y end", "x? y0 x? y0")
   end
 
   test "functions are known by name and arity, within their module" do
@@ -126,6 +131,13 @@ defmodule Homolog.Compare.ScopesTest do
     )
 
     assert_binds("check all x <- a(), y <- x do {x, y} end", "x0 y1 x0 x0 y1")
+  end
+
+  test "match? takes no pattern where Kernel's is not imported" do
+    assert_binds(
+      "defmodule A do import Kernel, except: [match?: 2]; match?(x, 1) end; match?(x, 1)",
+      "x? x0"
+    )
   end
 
   test "hygiene keeps variables of one name apart" do

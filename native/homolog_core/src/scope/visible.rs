@@ -41,6 +41,10 @@ impl Visible {
         Some((self.entries[mark as usize].declaration, mark))
     }
 
+    pub fn at_level(&self, level: u32) -> impl Iterator<Item = NodeId> {
+        self.entries.iter().filter(move |entry| entry.key.0 == level).map(|entry| entry.declaration)
+    }
+
     /// Forgets the declarations made since `mark`, and hands each to `forgotten`, the latest first.
     pub fn rewind(&mut self, mark: Mark, mut forgotten: impl FnMut(Key, NodeId)) {
         for Entry { key, declaration, shadowed } in self.entries.drain(mark as usize..).rev() {

@@ -62,6 +62,7 @@ known_symbols! {
     UNQUOTE_SPLICING = "unquote_splicing",
     BIND_QUOTED = "bind_quoted",
     VAR = "var!",
+    BINDING = "binding",
 
     // Operators
     AT = "@",
@@ -115,6 +116,7 @@ known_symbols! {
     ALIAS = "alias",
     REQUIRE = "require",
     AS = "as",
+    EXCEPT = "except",
     DEFOVERRIDABLE = "defoverridable",
     COMPILE = "compile",
     DIALYZER = "dialyzer",

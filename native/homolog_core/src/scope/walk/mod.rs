@@ -7,7 +7,7 @@ use super::Binding;
 use super::functions::{Functions, Owner};
 use super::visible::{Key, Mark, Visible};
 use crate::syntax::role::{Place, Role};
-use crate::syntax::{definition_head, keyword, takes_piped_argument};
+use crate::syntax::{definition_head, keyword, remote, takes_piped_argument};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, Variable, sym};
 use rustc_hash::FxHashSet;
 
@@ -32,6 +32,8 @@ pub fn resolve(
         marks: Vec::new(),
         set_aside: Vec::new(),
         quoted: Vec::new(),
+        unimported: Vec::new(),
+        exposed: FxHashSet::default(),
     };
     resolver.steps.push(Step::Expression(root, context));
     while let Some(step) = resolver.steps.pop() {
@@ -96,6 +98,10 @@ struct Resolver<'r> {
     set_aside: Vec<(Key, NodeId)>,
     /// The variables inside any `quote`.
     quoted: Vec<(NodeId, Symbol)>,
+    /// Kernel's macros that are out of scope, and up to where.
+    unimported: Vec<(Symbol, NodeId)>,
+    /// The declarations whose names a `binding()` reads.
+    exposed: FxHashSet<NodeId>,
 }
 
 impl Resolver<'_> {
@@ -135,6 +141,16 @@ impl Resolver<'_> {
             let is_key = matches!(self.nodes.kind(id), Kind::Atom(_));
             self.bindings[id] =
                 if is_key { Binding::None } else { Binding::Free { is_quoted: true } };
+        }
+        if !self.exposed.is_empty() {
+            let is_exposed =
+                |at| self.exposed.contains(&at) && !matches!(self.nodes.kind(at), Kind::Atom(_));
+            let exposed = self
+                .bindings
+                .0
+                .iter_mut()
+                .filter(|binding| binding.declaration().is_some_and(is_exposed));
+            exposed.for_each(|binding| *binding = Binding::Free { is_quoted: false });
         }
         self.functions.bind(self.bindings);
         self.visible.into_declarations()
@@ -203,6 +219,11 @@ impl Resolver<'_> {
                 let outside = self.levels[context.level as usize].unquotes_to;
                 self.steps.push(Step::Expression(first, outside));
             }
+            // `module.unquote(name)`
+            (Kind::Apply, 2) if matches!(remote(nodes, id), Some((_, sym::UNQUOTE))) => {
+                let outside = self.levels[context.level as usize].unquotes_to;
+                self.steps.extend([evaluate(first), Step::Expression(nodes.after(first), outside)]);
+            }
             (Kind::Call(sym::SLASH), 2) if role.place == Place::FunctionReference => {
                 if let Kind::Integer(arity) = nodes.kind(nodes.after(first)) {
                     self.functions.call(nodes, context.owner, first, arity as u32);
@@ -230,6 +251,19 @@ impl Resolver<'_> {
         let (nodes, node, first) = (self.nodes, self.nodes[id], id.next());
         let evaluate = |id| Step::Expression(id, context);
         match (node.kind, node.arity) {
+            (Kind::Call(name @ (sym::IS_MATCH | sym::DESTRUCTURE)), 2)
+                if self
+                    .unimported
+                    .iter()
+                    .any(|&(left_out, until)| left_out == name && id < until) =>
+            {
+                self.call(id, None, context);
+            }
+            (Kind::Call(sym::BINDING), 0) => self.expression_leaf(id, context),
+            (Kind::Call(sym::IMPORT), 2) => {
+                self.unimport(id, nodes.after(context.owner.node));
+                self.call(id, None, context);
+            }
             (Kind::Call(sym::MATCH | sym::DESTRUCTURE), 2) => {
                 let before = Some(self.visible.mark());
                 self.steps
@@ -266,6 +300,18 @@ impl Resolver<'_> {
         }
     }
 
+    /// After `import Kernel, except: [match?: 2]`, that name is an ordinary function.
+    fn unimport(&mut self, import: NodeId, until: NodeId) {
+        let (nodes, excepted) = (self.nodes, keyword(self.nodes, import, sym::EXCEPT));
+        for id in excepted.into_iter().flat_map(|list| nodes.span(list)) {
+            if let Kind::Atom(name @ (sym::IS_MATCH | sym::DESTRUCTURE)) =
+                nodes.kind(NodeId::new(id))
+            {
+                self.unimported.push((name, until));
+            }
+        }
+    }
+
     fn scoped(&mut self, id: NodeId, context: Context) {
         self.steps.extend([Step::Open, Step::Expression(id, context), Step::Close]);
     }
@@ -297,6 +343,9 @@ impl Resolver<'_> {
     fn expression_leaf(&mut self, id: NodeId, context: Context) {
         match (self.variable(id), self.nodes.kind(id)) {
             (Some(variable), _) => self.refer(id, variable, context),
+            (_, Kind::Call(sym::BINDING)) => {
+                self.exposed.extend(self.visible.at_level(context.level))
+            }
             (_, Kind::Call(_)) if self.roles[id].is_evaluated() => {
                 self.functions.call(self.nodes, context.owner, id, 0);
             }
