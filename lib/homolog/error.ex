@@ -15,19 +15,24 @@ defmodule Homolog.Error do
     * `:no_fixed_point` - repeating the rules keeps changing the code
     * `:unsafe` - the rewritten text would not be the code that the rules give
     * `:unwritable` - the file could not be replaced, or changed after it was read
+    * `:language` - Homolog does not know the language
+    * `:nonconforming` - a node of a MetaAST breaks the specification
+    * `:untranslatable` - the language has no way to say a node
     * `:internal` - a bug in Homolog
 
-  `:message` is for people. `:file`, `:line` and `:column` are `nil` where they do not apply.
+  `:message` is for people. `:path` leads to a node of a MetaAST, as `Homolog.Meta.Validator`
+  explains. It, `:file`, `:line` and `:column` are `nil` where they do not apply.
   """
 
-  defexception [:reason, :file, :line, :column, :message]
+  defexception [:reason, :file, :line, :column, :message, :path]
 
   @type t :: %__MODULE__{
           reason: atom(),
           file: Path.t() | nil,
           line: pos_integer() | nil,
           column: pos_integer() | nil,
-          message: String.t()
+          message: String.t(),
+          path: [atom() | non_neg_integer()] | nil
         }
 
   @impl true

@@ -24,7 +24,15 @@ defmodule Homolog.Native do
     next_findings: 2,
     check_rule: 1,
     search: 1,
-    rewrite: 1
+    rewrite: 1,
+    meta_from_source: 4,
+    meta_from_quoted: 3,
+    meta_to_quoted: 2,
+    meta_validate: 1,
+    meta_equivalent: 2,
+    meta_hash: 2,
+    meta_mass: 1,
+    meta_similarity: 3
   ]
 
   @direct [
@@ -39,6 +47,7 @@ defmodule Homolog.Native do
     rewrite_source: 3,
     source_meaning: 1,
     unified_diff: 2,
+    op_kinds: 0,
     encode_json: 1
   ]
 

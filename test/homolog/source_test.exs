@@ -142,6 +142,10 @@ defmodule Homolog.SourceTest do
       for ast <- Generator.asts(5, 500, 5), do: assert(is_binary(Source.to_string(ast)))
     end
 
+    test "tells a call from a field without the parser's token metadata" do
+      assert Source.to_string(quote(do: {a.b(), a.b, &a.b/0})) == "{a.b(), a.b, &a.b/0}"
+    end
+
     test "takes the formatter's options" do
       ast = parse_string!("plug :one, two")
       assert Source.to_string(ast) == "plug(:one, two)"

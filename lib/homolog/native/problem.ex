@@ -4,6 +4,8 @@ defmodule Homolog.Native.Problem do
 
   import Homolog.Terminal, only: [number: 1]
 
+  @node_reasons [:nonconforming, :untranslatable]
+
   @typedoc "The reason, the term at fault or the limit passed, and the nearest metadata."
   @type t :: {atom(), term(), list()}
 
@@ -16,9 +18,22 @@ defmodule Homolog.Native.Problem do
     end
   end
 
-  @doc "The problem as an error in source text, which can only be that it passes a limit."
+  @doc "The problem as an error: in a node of a MetaAST, or else that a limit is passed."
   @spec to_error(t() | Homolog.Error.t()) :: Homolog.Error.t()
   def to_error(%Homolog.Error{} = error), do: error
+
+  def to_error({reason, {_message, path, _term, {line, column}} = details, _})
+      when reason in @node_reasons do
+    known = &if(&1 > 0, do: &1)
+
+    %Homolog.Error{
+      reason: reason,
+      path: path,
+      line: known.(line),
+      column: known.(column),
+      message: describe(reason, details)
+    }
+  end
 
   def to_error({reason, subject, metadata}) do
     %Homolog.Error{reason: :limit, line: line(metadata), message: describe(reason, subject)}
@@ -28,6 +43,11 @@ defmodule Homolog.Native.Problem do
   defp line([{:line, line} | _]) when is_integer(line), do: line
   defp line([_ | rest]), do: line(rest)
   defp line(_end), do: nil
+
+  defp describe(reason, {message, path, term, _place}) when reason in @node_reasons do
+    place = if path == [], do: "the root", else: inspect(path, charlists: :as_lists, limit: 50)
+    "#{message}, at #{place}: #{brief(term)}"
+  end
 
   defp describe(:not_ast, term) do
     "expected a quoted expression, got: #{brief(term)}. Macro.escape/1 turns a value into one"
@@ -45,7 +65,7 @@ defmodule Homolog.Native.Problem do
   end
 
   defp describe(:too_much_growth, limit),
-    do: "the rules make the code over #{limit} times larger in one pass"
+    do: "the result would be over #{limit} times larger than the code"
 
   defp describe(:too_many_atoms, limit) do
     "the result needs over #{number(limit)} new atoms, or one over 255 characters. " <>

@@ -28,6 +28,10 @@ defmodule Homolog.Source.Parser do
     parse(source, options, &Code.string_to_quoted_with_comments/2)
   end
 
+  @doc "Parses as `for_scan/1` does, but with real atoms."
+  @spec positioned(String.t()) :: {:ok, Macro.t()} | {:error, Error.t()}
+  def positioned(source), do: parse(source, guard_atoms(source))
+
   @doc "Parses as the compiler does, with columns."
   @spec plain(String.t()) :: {:ok, Macro.t()} | {:error, Error.t()}
   def plain(source) do

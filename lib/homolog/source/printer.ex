@@ -9,7 +9,13 @@ defmodule Homolog.Source.Printer do
   def print(ast, options) do
     # Names a term that is no AST, before the formatter trips over it.
     _mass = Homolog.mass(ast)
-    {ast, comments} = ast |> Shape.shape() |> Layout.renumber()
+    ast |> Shape.shape() |> print_shaped(options)
+  end
+
+  @doc "The same for a tree from `Homolog.Source.Shape`."
+  @spec print_shaped(Macro.t(), keyword()) :: String.t()
+  def print_shaped(ast, options) do
+    {ast, comments} = Layout.renumber(ast)
 
     ast
     |> to_algebra([comments: comments, escape: false] ++ options)

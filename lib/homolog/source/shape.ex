@@ -3,6 +3,7 @@ defmodule Homolog.Source.Shape do
   # Gives a tree of any dialect, or a mix of them, the shape that the formatter parses to:
   # literals wrapped and escaped, keywords and `do` blocks marked. A parsed tree has it already.
 
+  @heredoc ~s(""")
   @block_keys [:do, :else, :rescue, :catch, :after]
 
   # Elixir 1.14 leaves the list of `(a -> b)` bare, and later versions wrap it.
@@ -81,6 +82,14 @@ defmodule Homolog.Source.Shape do
     else
       call(call)
     end
+  end
+
+  # The formatter takes `module.function()` for `map.key` unless it has a `:closing`.
+  def shape({{:., _, [_, _]} = dot, metadata, []}) do
+    call(
+      {dot, if(metadata[:no_parens], do: metadata, else: Keyword.put_new(metadata, :closing, [])),
+       []}
+    )
   end
 
   def shape({_, _, _} = call), do: call(call)
@@ -174,7 +183,7 @@ defmodule Homolog.Source.Shape do
 
   defp literal(text, metadata) when is_binary(text) do
     is_broken_heredoc =
-      metadata[:delimiter] == ~s(""") and text != "" and not String.ends_with?(text, "\n")
+      metadata[:delimiter] == @heredoc and text != "" and not String.ends_with?(text, "\n")
 
     metadata = if is_broken_heredoc, do: [delimiter: "\""] ++ metadata, else: metadata
     {:__block__, escaped(metadata), template([text], metadata)}
@@ -227,7 +236,7 @@ defmodule Homolog.Source.Shape do
     for part <- parts,
         do:
           if(is_binary(part) and not escaped?(metadata),
-            do: escape(part),
+            do: escape(part, metadata[:delimiter]),
             else: interpolation(part)
           )
   end
@@ -243,8 +252,20 @@ defmodule Homolog.Source.Shape do
   defp escaped(metadata, delimiter \\ "\"") do
     if escaped?(metadata),
       do: metadata,
-      else: [leading_comments: [], delimiter: delimiter] ++ metadata
+      else: [leading_comments: [], delimiter: heredoc(metadata) || delimiter] ++ metadata
   end
+
+  defp heredoc(metadata), do: if(metadata[:delimiter] == @heredoc, do: @heredoc)
+
+  defp escape(text, @heredoc) do
+    lines =
+      for line <- String.split(text, "\n"),
+          do: line |> escape() |> String.replace(@heredoc, ~S(\""\"))
+
+    Enum.join(lines, "\n")
+  end
+
+  defp escape(text, _delimiter), do: escape(text)
 
   # The formatter escapes the delimiter itself.
   defp escape(text) do

@@ -11,8 +11,13 @@ const BUFFER_BYTES: usize = 16 * 1024;
 
 /// Hashes a normal form.
 pub fn digest(tree: &Tree) -> Digest {
+    digest_after(VERSION_TAG, tree)
+}
+
+/// The same encoding under another tag, for a tree that stands for something else.
+pub fn digest_after(tag: &[u8], tree: &Tree) -> Digest {
     let pool = &tree.pool;
-    let mut output = Output::new();
+    let mut output = Output::new(tag);
     for node in tree.nodes.iter() {
         match node.kind {
             Kind::Atom(name) => output.text(b'a', pool.spelling(name).as_bytes()),
@@ -45,9 +50,9 @@ struct Output {
 }
 
 impl Output {
-    fn new() -> Self {
+    fn new(tag: &[u8]) -> Self {
         let mut buffer = Vec::with_capacity(1024);
-        buffer.extend_from_slice(VERSION_TAG);
+        buffer.extend_from_slice(tag);
         Self { buffer, hasher: None }
     }
 

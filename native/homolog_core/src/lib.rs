@@ -10,6 +10,7 @@ pub mod compare;
 pub mod hash;
 pub mod limits;
 pub mod mass;
+pub mod meta;
 pub mod normalize;
 pub mod outline;
 pub mod rewrite;

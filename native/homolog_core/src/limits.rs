@@ -18,5 +18,5 @@ pub const MAX_ATOM_CHARS: usize = 255;
 /// Bytes in one piece of rewritten source.
 pub const MAX_REWRITTEN_BYTES: usize = 64 << 20;
 
-/// How many times larger one pass of rewriting may make a tree, beyond its first million nodes.
+/// How many times larger one pass of rewriting, or lowering, may make a tree, beyond its first million nodes.
 pub const MAX_GROWTH: usize = 100;

@@ -2,8 +2,9 @@
 
 use crate::problem::Problem;
 use crate::schedule::{Budget, scheduled};
-use crate::term::{Decoded, Dialect, Encoder, Escaping, Heap, Observer, decode};
+use crate::term::{Decoded, Dialect, Encoder, Escaping, Heap, Observer, Raw, decode};
 use homolog_core::normalize::{Numbering, Options, normalize as normal_form};
+use homolog_core::outline::Outline;
 use homolog_core::similarity;
 use homolog_core::syntax::role::roles;
 use homolog_core::tree::{Kind, PerNode};
@@ -66,9 +67,18 @@ scheduled! {
             Ok::<_, Problem>(similarity::prepare(tree, settings.options))
         };
         let (left, right) = (outline(left)?, outline(right)?);
-        budget.spend(left.0.len().saturating_mul(right.0.len()) / CELLS_PER_UNIT)?;
-        Ok(heap.make(similarity::similarity(&left, &right).score()))
+        score(heap, budget, &left, &right)
     }
+}
+
+pub fn score<'a>(
+    heap: Heap<'a>,
+    budget: &mut Budget,
+    left: &Outline,
+    right: &Outline,
+) -> Result<Raw<'a>, Problem<'a>> {
+    budget.spend(left.0.len().saturating_mul(right.0.len()) / CELLS_PER_UNIT)?;
+    Ok(heap.make(similarity::similarity(left, right).score()))
 }
 
 scheduled! {

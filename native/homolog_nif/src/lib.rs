@@ -8,6 +8,7 @@ mod clones;
 mod compare;
 mod files;
 mod json;
+mod meta;
 mod plain;
 mod problem;
 mod rewrite;

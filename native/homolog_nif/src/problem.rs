@@ -2,7 +2,7 @@
 
 use crate::term::{Heap, Raw};
 use homolog_core::limits::{MAX_DEPTH, MAX_GROWTH, MAX_NEW_ATOMS, MAX_NODES, MAX_TEXT_BYTES};
-use rustler::{Encoder, Env, Term};
+use rustler::{Atom, Encoder, Env, Term};
 
 /// The last field of a variant, where it is a term, is the metadata nearest to the fault.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub enum Problem<'a> {
     TooMuchText,
     TooManyAtoms,
     TooMuchGrowth,
+    /// A reason, and `{message, path, term, {line, column}}` for a node of a MetaAST.
+    Node(Atom, Raw<'a>),
     /// No fault: the input is too large for a normal scheduler.
     OverBudget,
 }
@@ -35,6 +37,7 @@ impl<'a> Problem<'a> {
             Self::TooMuchText => (too_much_text(), heap.make(MAX_TEXT_BYTES), None),
             Self::TooManyAtoms => (too_many_atoms(), heap.make(MAX_NEW_ATOMS), None),
             Self::TooMuchGrowth => (too_much_growth(), heap.make(MAX_GROWTH), None),
+            Self::Node(reason, details) => (reason, details, None),
             Self::OverBudget => return over_budget().encode(env),
         };
         let metadata = metadata.unwrap_or_else(|| heap.make_list(&[]));

@@ -5,7 +5,7 @@ use crate::problem::Problem;
 use crate::schedule::{Budget, run, scheduled};
 use crate::term::{
     Decoded, Dialect, Encoder, Heap, InputTerms, Observer, QuotedAliases, Raw, decode, decode_all,
-    make_atom, spelling,
+    make_atom,
 };
 use homolog_core::compare::{Forest, Hint};
 use homolog_core::rewrite::text::{Sheets, meaning, splice};
@@ -43,10 +43,7 @@ fn read<'a>(
     let Decoded { tree, inputs } = decode_all(heap, &roots, dialect, budget, &mut seen)?;
     let (hints, quoted) = seen.1;
     let mut forest = Forest::new(tree, hints);
-    for (id, module) in quoted.modules {
-        let module = forest.tree.pool.intern(&spelling(heap, module));
-        forest.aliases.assume(id, module);
-    }
+    quoted.tell(heap, &mut forest);
     Ok((Rewriter::new(forest), inputs))
 }
 

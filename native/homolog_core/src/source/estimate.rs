@@ -4,13 +4,40 @@
 
 use super::{Delimiter, Format, Marks, ParserQuirks, Position, TextRange};
 use crate::syntax::{interpolated, is_block_key, is_sigil, remote};
-use crate::tree::{Kind, NodeId, PerNode, Symbol, Tree, sym};
+use crate::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, sym};
 use unicode_segmentation::UnicodeSegmentation;
 
 /// `tree` must have kept its wrappers. None if no node has a position.
 pub fn range(tree: &Tree, marks: &PerNode<Marks>, quirks: ParserQuirks) -> Option<TextRange> {
-    let estimator = Estimator::new(tree, marks, quirks);
-    estimator.ranges(|id, estimate| marks[id].recorded.or(estimate))[NodeId::ROOT]
+    ranges(tree, marks, quirks)[NodeId::ROOT]
+}
+
+/// The same for every node.
+pub fn ranges(
+    tree: &Tree,
+    marks: &PerNode<Marks>,
+    quirks: ParserQuirks,
+) -> PerNode<Option<TextRange>> {
+    Estimator::new(tree, marks, quirks).ranges(|id, estimate| marks[id].recorded.or(estimate))
+}
+
+/// For a tree whose literals have no positions: each node starts where the first part that has one
+/// does, and a literal on the line of the node around it. A line or a column of 0 is not known.
+pub fn from_starts(nodes: &Nodes, mut ranges: PerNode<TextRange>) -> PerNode<TextRange> {
+    for id in nodes.ids().rev().filter(|&id| nodes[id].arity > 0) {
+        let (own, first) = (ranges[id].start, ranges[id.next()].start);
+        if first.line > 0 && (own.line == 0 || first < own) {
+            ranges[id].start = first;
+        }
+    }
+    for id in nodes.ids() {
+        for child in nodes.children(id) {
+            if ranges[child].start.line == 0 {
+                ranges[child].start.line = ranges[id].start.line;
+            }
+        }
+    }
+    ranges
 }
 
 pub(super) struct Estimator<'e> {

@@ -54,6 +54,26 @@ impl Lines {
         TextRange { start: self.position(range.start), end: self.position(range.end) }
     }
 
+    /// [`Self::text_range`] for each of a tree's ranges, which mostly lie close to the one before.
+    pub fn text_ranges(&self, ranges: &[Option<ByteRange>], missing: TextRange) -> Vec<TextRange> {
+        let mut line = 1;
+        let near = |offset: u32, line: u32| {
+            let holds = |line: &u32| self.start(*line) <= offset && offset < self.start(line + 1);
+            let line =
+                [line, line + 1].into_iter().find(holds).unwrap_or_else(|| self.line(offset));
+            Position {
+                line,
+                column: self.columns_to(offset) - self.columns_to(self.start(line)) + 1,
+            }
+        };
+        let mut locate = |range: ByteRange| {
+            let start = near(range.start, line);
+            line = start.line;
+            TextRange { start, end: near(range.end, line) }
+        };
+        ranges.iter().map(|range| range.map_or(missing, &mut locate)).collect()
+    }
+
     /// None for a position past the end of its line. The line after the last has a first column.
     pub fn offset(&self, Position { line, column }: Position) -> Option<u32> {
         let lines = self.starts.len() as u32;

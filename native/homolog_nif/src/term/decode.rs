@@ -75,6 +75,7 @@ pub struct Decoded<'a> {
 }
 
 /// The terms behind a pool's entries, by index, for the output to reuse.
+#[derive(Default)]
 pub struct InputTerms<'a> {
     pub atoms: Vec<Option<Raw<'a>>>,
     pub bytes: Vec<Option<Raw<'a>>>,
@@ -142,6 +143,8 @@ enum Within {
     Code,
     /// The parser never unescapes the text of a sigil.
     Sigil,
+    /// Directly in any other `<<>>`.
+    Bits,
     /// Directly in the `.` of a call.
     Callee,
     /// Directly in a one-child `__block__`.
@@ -281,6 +284,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
             (sym::BITS, Some((Kind::Call(parent), 2))) if is_sigil(&self.pool, parent) => {
                 inside.within = Within::Sigil;
             }
+            (sym::BITS, _) => inside.within = Within::Bits,
             _ => {}
         }
         Ok((Kind::Call(name), self.schedule(arguments, inside)?))
@@ -389,14 +393,21 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
     fn is_escaped(&self, at: Pending<'a>) -> bool {
         at.within != Within::Sigil
             && match self.dialect.escaping {
-                Escaping::Auto => self.heap.lookup(at.metadata, key::leading_comments()).is_some(),
+                Escaping::Auto => {
+                    let has = |key| self.heap.lookup(at.metadata, key).is_some();
+                    // Sourceror leaves a string bare only as a part of a longer one.
+                    has(key::leading_comments())
+                        && (at.within != Within::Code || has(key::delimiter()))
+                }
                 escaping => escaping == Escaping::True,
             }
     }
 
     fn unescape_atom(&mut self, symbol: Symbol, at: Pending<'a>) -> Symbol {
         // Only a wrapped literal, a callee or a forced dialect can be escaped.
-        if at.within == Within::Code && self.dialect.escaping != Escaping::True {
+        if matches!(at.within, Within::Code | Within::Bits)
+            && self.dialect.escaping != Escaping::True
+        {
             return symbol;
         }
         let spelling = self.pool.spelling(symbol).as_bytes();
@@ -439,7 +450,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
 }
 
 /// The sign and the digits, which follow the tag and the length in the external term format.
-fn big_digits<'a>(heap: Heap<'a>, integer: Raw<'a>) -> Vec<u8> {
+pub fn big_digits<'a>(heap: Heap<'a>, integer: Raw<'a>) -> Vec<u8> {
     const SMALL_BIG_EXT: u8 = 110;
     let external = heap.term(integer).to_binary();
     external[if external[1] == SMALL_BIG_EXT { 3 } else { 6 }..].to_vec()

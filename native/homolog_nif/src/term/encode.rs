@@ -26,19 +26,34 @@ impl<'a, 'p> Encoder<'a, 'p> {
         if pool.local_symbols() - inputs.atoms.iter().flatten().count() > MAX_NEW_ATOMS {
             return Err(Problem::TooManyAtoms);
         }
+        Ok(Self::without_atom_count(heap, pool, inputs))
+    }
+
+    /// For a pool whose own symbols are mostly no atoms.
+    pub fn without_atom_count(heap: Heap<'a>, pool: &'p Pool<'a>, inputs: InputTerms<'a>) -> Self {
         let (common, empty_list) = (common_atoms(heap), heap.make_list(&[]));
-        Ok(Self { heap, pool, inputs, common, empty_list, placeholders: Vec::new() })
+        Self { heap, pool, inputs, common, empty_list, placeholders: Vec::new() }
     }
 
     /// The tree with empty metadata.
     pub fn bare(&mut self, nodes: &Nodes) -> Result<Raw<'a>, Problem<'a>> {
+        self.with_metadata(nodes, |_| None)
+    }
+
+    /// Asks for the metadata of each node, the last first. A literal that has some is wrapped.
+    #[inline(always)]
+    pub fn with_metadata(
+        &mut self,
+        nodes: &Nodes,
+        mut metadata: impl FnMut(NodeId) -> Option<Raw<'a>>,
+    ) -> Result<Raw<'a>, Problem<'a>> {
         let heap = self.heap;
         // Filled from the back, so that the children of the node in hand are the front, in order.
         let mut done = vec![self.empty_list; nodes.count()];
         let mut front = done.len();
-        for node in nodes.iter().rev() {
+        for (index, node) in nodes.iter().enumerate().rev() {
             let children = &done[front..front + node.arity as usize];
-            let term = match node.kind {
+            let mut term = match node.kind {
                 Kind::Call(name) => {
                     heap.make_tuple(&[self.atom(name)?, self.empty_list, heap.make_list(children)])
                 }
@@ -49,6 +64,12 @@ impl<'a, 'p> Encoder<'a, 'p> {
                 Kind::List => heap.make_list(children),
                 leaf => self.leaf(leaf)?,
             };
+            if let Some(metadata) = metadata(NodeId::new(index)) {
+                term = heap.make_tuple(&match heap.tuple(term) {
+                    Some(&[form, _, last]) => [form, metadata, last],
+                    _ => [self.atom(sym::BLOCK)?, metadata, heap.make_list(&[term])],
+                });
+            }
             front = front + node.arity as usize - 1;
             done[front] = term;
         }
@@ -113,11 +134,7 @@ impl<'a, 'p> Encoder<'a, 'p> {
         let block = Raw::from(self.common.known[sym::BLOCK.index()]);
         let mut wrappers = Vec::new();
         let mut inner = original;
-        while let Some(&[form, metadata, arguments]) = heap.tuple(inner)
-            && form == block
-            && let Some((child, rest)) = heap.cell(arguments)
-            && rest == self.empty_list
-        {
+        while let Some((metadata, child)) = heap.wrapper(inner) {
             wrappers.push(metadata);
             inner = child;
         }
@@ -144,7 +161,12 @@ impl<'a, 'p> Encoder<'a, 'p> {
             Kind::Atom(symbol) => self.atom(symbol)?,
             Kind::Integer(value) => heap.make(value),
             Kind::Float(bits) => heap.make(f64::from_bits(bits)),
-            Kind::BigInteger(bytes) | Kind::String(bytes) => self.text(bytes),
+            Kind::String(bytes) => {
+                self.input(bytes).unwrap_or_else(|| heap.make_binary(self.pool.bytes(bytes)))
+            }
+            Kind::BigInteger(digits) => {
+                self.input(digits).unwrap_or_else(|| self.big_integer(digits))
+            }
             Kind::Variable(variable) => self.variable(variable.name, variable.context)?,
             Kind::Name(name) => self.variable(name, sym::NIL)?,
             Kind::Placeholder(number) => self.placeholder(number as usize)?,
@@ -152,9 +174,16 @@ impl<'a, 'p> Encoder<'a, 'p> {
         })
     }
 
-    fn text(&self, bytes: Bytes) -> Raw<'a> {
-        let input = self.inputs.bytes.get(bytes.index()).copied().flatten();
-        input.unwrap_or_else(|| self.heap.make_binary(self.pool.bytes(bytes)))
+    fn input(&self, bytes: Bytes) -> Option<Raw<'a>> {
+        self.inputs.bytes.get(bytes.index()).copied().flatten()
+    }
+
+    fn big_integer(&self, digits: Bytes) -> Raw<'a> {
+        const LARGE_BIG_EXT: [u8; 2] = [131, 111];
+        let signed = self.pool.bytes(digits);
+        let external =
+            [&LARGE_BIG_EXT, &(signed.len() as u32 - 1).to_be_bytes()[..], signed].concat();
+        self.heap.make_from_external(&external).map_or(self.empty_list, Raw::from)
     }
 
     fn variable(&self, name: Symbol, context: Symbol) -> Result<Raw<'a>, Problem<'a>> {
@@ -190,5 +219,15 @@ impl<'a, 'p> Encoder<'a, 'p> {
         };
         let term = self.heap.make_tuple(&[name, self.empty_list, self.atom(sym::NIL)?]);
         Ok(*self.placeholders[number].insert(term))
+    }
+}
+
+impl<'a> Heap<'a> {
+    /// The metadata and the child of a `__block__` that has one.
+    pub fn wrapper(self, term: Raw<'a>) -> Option<(Raw<'a>, Raw<'a>)> {
+        let &[form, metadata, arguments] = self.tuple(term)? else { return None };
+        (form == common_atoms(self).known[sym::BLOCK.index()].into()).then_some(())?;
+        let (child, rest) = self.cell(arguments)?;
+        self.term(rest).is_empty_list().then_some((metadata, child))
     }
 }

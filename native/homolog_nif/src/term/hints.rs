@@ -1,7 +1,7 @@
 //! Collects the metadata that changes what a node means, or how it must be written.
 
-use super::{Heap, Observer, Raw, key};
-use homolog_core::compare::Hint;
+use super::{Heap, Observer, Raw, key, spelling};
+use homolog_core::compare::{Forest, Hint};
 use homolog_core::tree::{NodeId, PerNode};
 use rustc_hash::FxBuildHasher;
 use rustler::types::atom;
@@ -41,7 +41,16 @@ fn hint<'a>(heap: Heap<'a>, name: Raw<'a>, value: Raw<'a>) -> Option<Hint> {
 #[derive(Default)]
 pub struct QuotedAliases<'a> {
     seen: usize,
-    pub modules: Vec<(NodeId, Raw<'a>)>,
+    modules: Vec<(NodeId, Raw<'a>)>,
+}
+
+impl<'a> QuotedAliases<'a> {
+    pub fn tell(self, heap: Heap<'a>, forest: &mut Forest) {
+        for (id, module) in self.modules {
+            let module = forest.tree.pool.intern(&spelling(heap, module));
+            forest.aliases.assume(id, module);
+        }
+    }
 }
 
 impl<'a> Observer<'a> for QuotedAliases<'a> {

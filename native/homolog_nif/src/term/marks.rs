@@ -10,16 +10,16 @@ impl<'a> Observer<'a> for PerNode<Marks> {
         for (name, value) in metadata.into_iter().flat_map(|metadata| heap.entries(metadata)) {
             let is = |key: rustler::Atom| name == key.into();
             if is(key::line()) {
-                marks.main.line = number(heap, value);
+                marks.main.line = heap.number(value);
             } else if is(key::column()) {
-                marks.main.column = number(heap, value);
+                marks.main.column = heap.number(value);
             } else if is(key::closing()) {
                 // The `:closing` of `f()()` comes twice.
-                marks.closing = marks.closing.max(position(heap, value));
+                marks.closing = marks.closing.max(heap.position(value));
             } else if is(key::end()) {
-                marks.end = position(heap, value);
+                marks.end = heap.position(value);
             } else if is(key::last()) {
-                marks.last = position(heap, value);
+                marks.last = heap.position(value);
             } else if is(key::leading_comments()) {
                 marks.is_annotated = true;
             } else if is(key::format()) {
@@ -40,7 +40,7 @@ impl<'a> Observer<'a> for PerNode<Marks> {
                 let token = heap.bytes(value).unwrap_or_default();
                 marks.token_columns = String::from_utf8_lossy(token).chars().count() as u32;
             } else if is(key::indentation()) {
-                marks.indentation = number(heap, value);
+                marks.indentation = heap.number(value);
             } else if is(key::parens()) {
                 let pair = parentheses(heap, value);
                 marks.parentheses =
@@ -53,26 +53,29 @@ impl<'a> Observer<'a> for PerNode<Marks> {
     }
 }
 
-fn number<'a>(heap: Heap<'a>, term: Raw<'a>) -> u32 {
-    heap.integer(term).and_then(|number| number.try_into().ok()).unwrap_or(0)
-}
+impl<'a> Heap<'a> {
+    /// A line or a column, or else 0.
+    pub fn number(self, term: Raw<'a>) -> u32 {
+        self.integer(term).and_then(|number| number.try_into().ok()).unwrap_or(0)
+    }
 
-/// Of `[line: 1, column: 2]`. What is missing is 0.
-fn position<'a>(heap: Heap<'a>, keywords: Raw<'a>) -> Position {
-    let read = |key| heap.lookup(keywords, key).map_or(0, |value| number(heap, value));
-    Position { line: read(key::line()), column: read(key::column()) }
+    /// Of `[line: 1, column: 2]`. What is missing is 0.
+    pub fn position(self, keywords: Raw<'a>) -> Position {
+        let read = |key| self.lookup(keywords, key).map_or(0, |value| self.number(value));
+        Position { line: read(key::line()), column: read(key::column()) }
+    }
 }
 
 /// Of `%{start: position, end: position}`.
 pub fn text_range<'a>(heap: Heap<'a>, map: Raw<'a>) -> Option<TextRange> {
     let read =
-        |key| Some(position(heap, heap.get(map, key)?)).filter(|position| position.is_known());
+        |key| Some(heap.position(heap.get(map, key)?)).filter(|position| position.is_known());
     Some(TextRange { start: read(key::start())?, end: read(key::end())? })
 }
 
 fn parentheses<'a>(heap: Heap<'a>, keywords: Raw<'a>) -> Option<TextRange> {
     let (start, closing) =
-        (position(heap, keywords), position(heap, heap.lookup(keywords, key::closing())?));
+        (heap.position(keywords), heap.position(heap.lookup(keywords, key::closing())?));
     (start.is_known() && closing.is_known()).then(|| TextRange { start, end: closing.plus(1) })
 }
 

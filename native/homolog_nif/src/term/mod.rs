@@ -11,7 +11,9 @@ mod marks;
 mod survey;
 
 pub use atoms::{make_atom, spelling};
-pub use decode::{Decoded, Dialect, Escaping, InputTerms, Observer, decode, decode_all};
+pub use decode::{
+    Decoded, Dialect, Escaping, InputTerms, Observer, big_digits, decode, decode_all,
+};
 pub use encode::Encoder;
 pub use heap::{Heap, Raw, View};
 pub use hints::QuotedAliases;
