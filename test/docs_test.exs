@@ -4,6 +4,7 @@ defmodule DocsTest do
   doctest Homolog.Test.Pages.Comparing
   doctest Homolog.Test.Pages.Detection
   doctest Homolog.Test.Pages.Hashing
+  doctest Homolog.Test.Pages.MetaAst
   doctest Homolog.Test.Pages.Rewriting
   doctest Homolog.Test.Pages.Source
 

@@ -76,7 +76,8 @@ defmodule Homolog.Source.Shape do
 
   def shape({name, metadata, [{:<<>>, inner, parts}, modifiers]} = call)
       when is_atom(name) and is_list(modifiers) do
-    if String.starts_with?(Atom.to_string(name), "sigil_") and template?(parts) do
+    if String.starts_with?(Atom.to_string(name), "sigil_") and template?(parts) and
+         Enum.all?(modifiers, &is_integer/1) do
       text = {:<<>>, inner, Enum.map(parts, &interpolation/1)}
       {name, Keyword.put_new(metadata, :delimiter, "\""), [text, modifiers]}
     else
@@ -105,6 +106,10 @@ defmodule Homolog.Source.Shape do
 
     cond do
       is_operator ->
+        {callee, metadata, Enum.map(arguments, &shape/1)}
+
+      # `{a: 1}` is no tuple.
+      form == :{} and length(arguments) == 1 ->
         {callee, metadata, Enum.map(arguments, &shape/1)}
 
       form != :{} and block?(List.last(arguments), metadata) ->

@@ -105,7 +105,7 @@ scheduled! {
         let mut placeholders = PerNode::filled(nodes, None);
         for id in nodes.ids().filter(|&id| roles[id].is_variable(nodes.kind(id))) {
             if let Kind::Variable(variable) = nodes.kind(id) {
-                placeholders[id] = Some(encoder.leaf(Kind::Placeholder(numbering.number(variable)))?);
+                placeholders[id] = Some(encoder.leaf(Kind::Placeholder(numbering.number(variable.identity())))?);
             }
         }
         Ok(encoder.patched(nodes, &originals, |id| placeholders[id]))

@@ -2,8 +2,8 @@
 
 use crate::problem::Problem;
 use crate::schedule::{Budget, scheduled};
-use crate::term::{Dialect, Heap, Raw, decode_all, key, make_atom, spelling};
-use homolog_core::compare::{self, Finding, Forest, Hint, NormalForm, Verdict, Walk};
+use crate::term::{Dialect, Heap, Hints, Raw, decode_all, key, make_atom, spelling};
+use homolog_core::compare::{self, Finding, Forest, NormalForm, Verdict, Walk};
 use homolog_core::scope::Binding;
 use homolog_core::source::Position;
 use homolog_core::syntax::local_name;
@@ -39,12 +39,11 @@ impl<'a> Pair<'a> {
         budget: &mut Budget,
         trees: [Term<'a>; 2],
     ) -> Result<Self, Problem<'a>> {
-        let mut seen: (PerNode<Raw>, PerNode<Hint>) =
-            (PerNode(Vec::with_capacity(256)), PerNode(Vec::with_capacity(256)));
+        let mut seen = (PerNode::<Raw>::default(), Hints::default());
         let tree = decode_all(heap, &trees.map(Raw::from), Dialect::AUTO, budget, &mut seen)?.tree;
         budget.spend(tree.nodes.count())?;
         let roots = [NodeId::ROOT.next(), tree.nodes.after(NodeId::ROOT.next())];
-        Ok(Self { forest: Forest::new(tree, seen.1), roots, terms: seen.0 })
+        Ok(Self { forest: seen.1.into_forest(tree), roots, terms: seen.0 })
     }
 
     fn prepare(&mut self, heap: Heap<'a>, settings: Settings) -> NormalForm {

@@ -4,10 +4,9 @@ use crate::plain::Plain;
 use crate::problem::Problem;
 use crate::schedule::{Budget, run, scheduled};
 use crate::term::{
-    Decoded, Dialect, Encoder, Heap, InputTerms, Observer, QuotedAliases, Raw, decode, decode_all,
+    Decoded, Dialect, Encoder, Heap, Hints, InputTerms, Observer, Raw, decode, decode_all,
     make_atom,
 };
-use homolog_core::compare::{Forest, Hint};
 use homolog_core::rewrite::text::{Sheets, meaning, splice};
 use homolog_core::rewrite::{Hazard, Match, Refusal, Rewriter, TooLarge};
 use homolog_core::source::{Anchors, ByteRange, ParserQuirks, TextRange};
@@ -39,12 +38,9 @@ fn read<'a>(
     observer: &mut impl Observer<'a>,
 ) -> Result<(Result<Rewriter<'a>, Refusal>, InputTerms<'a>), Problem<'a>> {
     let roots: Vec<_> = heap.elements(trees.into()).collect();
-    let mut seen = (observer, (PerNode::<Hint>::default(), QuotedAliases::default()));
+    let mut seen = (observer, Hints::default());
     let Decoded { tree, inputs } = decode_all(heap, &roots, dialect, budget, &mut seen)?;
-    let (hints, quoted) = seen.1;
-    let mut forest = Forest::new(tree, hints);
-    quoted.tell(heap, &mut forest);
-    Ok((Rewriter::new(forest), inputs))
+    Ok((Rewriter::new(seen.1.into_forest_with_aliases(heap, tree)), inputs))
 }
 
 /// For rules that `check_rule` has passed.

@@ -18,19 +18,29 @@ const BYTES_PER_UNIT: usize = 4;
 pub struct Budget {
     limit: usize,
     spent: usize,
+    /// How many units each one that is spent counts for.
+    weight: usize,
 }
 
 impl Budget {
     pub fn normal() -> Self {
-        Self { limit: MILLISECOND, spent: 0 }
+        Self { limit: MILLISECOND, spent: 0, weight: 1 }
     }
 
     pub fn unlimited() -> Self {
-        Self { limit: usize::MAX, spent: 0 }
+        Self { limit: usize::MAX, spent: 0, weight: 1 }
     }
 
     pub fn is_unlimited(&self) -> bool {
         self.limit == usize::MAX
+    }
+
+    /// For a call that does `weight` times the usual work on each node, and so should give up
+    /// while decoding, not after it.
+    pub fn weigh(&mut self, weight: usize) {
+        if !self.is_unlimited() {
+            (self.limit, self.weight) = (MILLISECOND / weight, weight);
+        }
     }
 
     #[inline]
@@ -63,7 +73,8 @@ pub fn run<'a>(
     let heap = Heap(env);
     let result = work(heap, &mut budget);
     if !budget.is_unlimited() {
-        let percent = (budget.spent.min(MILLISECOND) * 100 / MILLISECOND).clamp(1, 100);
+        let percent =
+            (budget.spent.min(budget.limit) * budget.weight * 100 / MILLISECOND).clamp(1, 100);
         rustler::schedule::consume_timeslice(env, percent as i32);
     }
     match result {

@@ -75,7 +75,7 @@ impl Projector<'_> {
 
     fn node(&mut self, id: NodeId, is_last: bool) {
         let (meta, node) = (self.meta, self.meta[id]);
-        let has_fields = || meta.below(id).any(|child| self.counts(id, child));
+        let has_fields = || meta.below(id).any(|child| self.counts(child));
         match (node.kind, meta.exactly(id)) {
             (Type::Block | Type::Comment, _) => self.body(id, is_last),
             (Type::EarlyReturn, Some([value])) if is_last => {
@@ -135,14 +135,9 @@ impl Projector<'_> {
             && self.meta.atom(value) != Some("false")
     }
 
-    /// Whether `child` is a node in the metadata of `id` that has a meaning.
-    fn counts(&self, id: NodeId, child: NodeId) -> bool {
-        match self.meta[child].field {
-            None | Some(Key::Comments | Key::TrailingComments) => false,
-            // A name such as "user.save" says all that its receiver does, and may come without one.
-            Some(Key::Receiver) => !is_named_by(self.meta, id, child),
-            Some(_) => true,
-        }
+    /// Whether `child` is in its parent's metadata, and has a meaning.
+    fn counts(&self, child: NodeId) -> bool {
+        !matches!(self.meta[child].field, None | Some(Key::Comments | Key::TrailingComments))
     }
 
     fn composite(&mut self, id: NodeId, is_last: bool) {
@@ -152,23 +147,32 @@ impl Projector<'_> {
         label.clear();
         // No Elixir name starts with a space, so none of these is taken for Elixir's syntax.
         label.extend([" ", if is_range { Type::Range } else { node.kind }.spelling()]);
-        let receiver = meta.field(id, Key::Receiver).filter(|&receiver| self.counts(id, receiver));
+        // The `user` of "user.save" is a variable, whether or not the call has it as a node too.
+        let path =
+            meta.text(id, Key::Name).rsplit_once('.').filter(|_| node.kind == Type::FunctionCall);
+        let has_receiver = meta.field(id, Key::Receiver).is_some();
+        let implied = path
+            .map(|(path, _)| path)
+            .filter(|path| !has_receiver && path.starts_with(char::is_lowercase));
         let mut entries: Vec<_> =
             meta.attributes(id).iter().filter(|&&entry| self.means(entry) && !is_range).collect();
         entries.sort_by_key(|(key, _)| key.spelling());
         for &(key, value) in entries {
             let values = meta.items(value).iter().map(|&(_, item)| item).chain([value]);
-            values.for_each(|value| write_value(&mut label, meta, key, value, receiver.is_some()));
+            values.for_each(|value| {
+                write_value(&mut label, meta, key, value, has_receiver || implied.is_some())
+            });
         }
         if matches!(node.kind, Type::Variable | Type::Form | Type::Bare) {
             write_value(&mut label, meta, Key::Name, node.value, false);
         }
-        let mut fields: Vec<_> = meta.below(id).filter(|&child| self.counts(id, child)).collect();
+        let mut fields: Vec<_> = meta.below(id).filter(|&child| self.counts(child)).collect();
         fields.sort_by_key(|&child| meta[child].field.map(Key::spelling));
         fields
             .iter()
             .filter_map(|&child| meta[child].field)
             .for_each(|key| label.extend([" ", key.spelling()]));
+        label.extend(implied.map(|_| " receiver"));
         self.tasks.extend(fields.into_iter().map(|id| Task::Node { id, is_last: false }));
         let has_value =
             node.kind == Type::Param || node.kind == Type::Literal && node.value != Value::None;
@@ -189,23 +193,26 @@ impl Projector<'_> {
                 );
             }
         }
-        let arity = (self.tasks.len() - first) as u32 + u32::from(has_value);
+        let arity = (self.tasks.len() - first) as u32 + u32::from(has_value || implied.is_some());
         self.output.push(Kind::Call(self.pool.intern(&label)), arity);
         self.label = label;
         match node.kind {
             Type::Param => self.variable(id),
             _ if has_value => self.value(node.value),
-            _ => {}
+            _ => implied.into_iter().for_each(|path| self.path(path)),
         }
     }
-}
 
-/// Whether the receiver is a module, or the like, that the name of the call spells out.
-fn is_named_by(meta: &Meta, call: NodeId, receiver: NodeId) -> bool {
-    let is_local = matches!(meta.word(receiver, Key::Scope), "" | "local");
-    meta[receiver].kind == Type::Variable
-        && !is_local
-        && meta.text(call, Key::Name).starts_with(meta.name(receiver))
+    /// `a.b.c`, as its nodes would be projected.
+    fn path(&mut self, path: &str) {
+        let mut parts = path.split('.');
+        let variable = parts.next().unwrap_or(path);
+        for field in parts.rev() {
+            let label = format!(" attribute_access attribute={}:{field}", field.len());
+            self.output.push(Kind::Call(self.pool.intern(&label)), 1);
+        }
+        self.output.push(Kind::Variable(Variable::plain(self.pool.intern(variable))), 0);
+    }
 }
 
 fn write_value(label: &mut String, meta: &Meta, key: Key, value: Value, has_receiver: bool) {

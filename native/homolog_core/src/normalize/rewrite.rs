@@ -73,7 +73,7 @@ impl Rewriter<'_, '_> {
                 Kind::Call(name) => Kind::Call(self.call_name(id, name, node.arity)),
                 Kind::Variable(variable) if role.is_variable(node.kind) => {
                     match &mut self.numbering {
-                        Some(numbering) => Kind::Placeholder(numbering.number(variable)),
+                        Some(numbering) => Kind::Placeholder(numbering.number(variable.identity())),
                         None => node.kind,
                     }
                 }

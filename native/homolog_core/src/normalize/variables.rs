@@ -37,7 +37,7 @@ pub fn number(nodes: &mut Nodes) {
     let mut numbering = Numbering::default();
     for kind in nodes.kinds_mut() {
         if let Kind::Variable(variable) = *kind {
-            *kind = Kind::Placeholder(numbering.number(variable));
+            *kind = Kind::Placeholder(numbering.number(variable.identity()));
         }
     }
 }

@@ -167,7 +167,7 @@ fn is_segment_type(kind: Kind) -> bool {
 /// In `<<x::n>>`, `n` is a size if such a variable exists, and otherwise a macro that gives a type.
 fn resolve_sizes(nodes: &Nodes, bare_types: &[NodeId], roles: &mut PerNode<Role>) {
     let variable = |id| match nodes.kind(id) {
-        Kind::Variable(variable) => Some(variable),
+        Kind::Variable(variable) => Some(variable.identity()),
         _ => None,
     };
     let used = nodes.ids().filter(|&id| roles[id].is_variable(nodes.kind(id)));

@@ -4,8 +4,7 @@ use super::encode::encode;
 use crate::plain::Plain;
 use crate::problem::Problem;
 use crate::schedule::{Budget, scheduled};
-use crate::term::{Decoded, Dialect, Heap, InputTerms, Observer, QuotedAliases, Raw, decode, key};
-use homolog_core::compare::{Forest, Hint};
+use crate::term::{Decoded, Dialect, Heap, Hints, InputTerms, Observer, Raw, decode, key};
 use homolog_core::meta::NOWHERE;
 use homolog_core::meta::elixir::{self, Comment, Input, Options, Side, place_comments};
 use homolog_core::meta::op_kind::{BUILT_IN, Row, Table, Target};
@@ -15,8 +14,8 @@ use homolog_core::source::{
 use homolog_core::tree::{NodeId, PerNode};
 use rustler::{Binary, NifTuple, Term};
 
-/// What converting and encoding a node cost, beyond decoding it.
-const UNITS_PER_NODE: usize = 3;
+/// What converting a node costs, against normalizing one.
+const WEIGHT: usize = 4;
 
 /// A row of the table. Its target is the index of an argument, -1 for the module, or nil.
 #[derive(NifTuple)]
@@ -63,11 +62,10 @@ fn finish<'a>(
     encode(heap, &elixir::from_quoted(input, &options)?, inputs)
 }
 
-fn charge<'a>(budget: &mut Budget, nodes: usize, settings: &Settings) -> Result<(), Problem<'a>> {
+fn weigh<'a>(budget: &mut Budget, settings: &Settings) -> Result<(), Problem<'a>> {
     // Lowering may copy code many times over.
-    budget.spend(
-        nodes * UNITS_PER_NODE * if settings.lower { 16 } else { 1 } + 16 * settings.op_kinds.len(),
-    )
+    budget.weigh(WEIGHT * if settings.lower { 16 } else { 1 });
+    budget.spend(4 * settings.op_kinds.len())
 }
 
 #[rustler::nif]
@@ -86,25 +84,25 @@ scheduled! {
     fn meta_from_source / meta_from_source_dirty<'a>(
         heap, budget, source: Binary<'a>, ast: Term<'a>, quirks: Plain<ParserQuirks>, settings: Settings,
     ) {
-        budget.spend_text(2 * source.len())?;
+        weigh(budget, &settings)?;
+        budget.spend_text(source.len() / 2)?;
         let text = std::str::from_utf8(source.as_slice()).unwrap_or_default();
-        let mut seen: (PerNode<Anchors>, PerNode<Hint>) = Default::default();
+        let mut seen: (PerNode<Anchors>, Hints) = Default::default();
         let Decoded { tree, inputs } = decode(heap, ast.into(), Dialect::SCAN, budget, &mut seen)?;
-        charge(budget, tree.nodes.count(), &settings)?;
         let lexed = lex(text, quirks.value);
         let ranges = ranges(&tree.nodes, &seen.0, text, &lexed);
         let comments = place_comments(&tree.nodes, &ranges, text, &lexed);
         let locations = settings.locations.then(|| PerNode(lexed.lines.text_ranges(&ranges.0, NOWHERE)));
-        finish(heap, Input { forest: Forest::new(tree, seen.1), locations, comments }, inputs, settings)
+        finish(heap, Input { forest: seen.1.into_forest(tree), locations, comments }, inputs, settings)
     }
 }
 
 scheduled! {
     fn meta_from_quoted / meta_from_quoted_dirty<'a>(heap, budget, ast: Term<'a>, quirks: Plain<ParserQuirks>, settings: Settings) {
-        let mut seen: (Found, (PerNode<Hint>, QuotedAliases)) = Default::default();
-        let Decoded { tree, inputs } = decode(heap, ast.into(), Dialect::AUTO, budget, &mut seen)?;
-        let (mut found, (hints, quoted)) = seen;
-        charge(budget, tree.nodes.count() + found.comments.len(), &settings)?;
+        weigh(budget, &settings)?;
+        let mut found = Found::default();
+        let Decoded { tree, inputs } = decode(heap, ast.into(), Dialect::AUTO, budget, &mut found)?;
+        budget.spend(found.comments.len())?;
         let locations = if !settings.locations {
             None
         } else if found.has_literals_placed {
@@ -112,27 +110,36 @@ scheduled! {
         } else {
             Some(estimate::from_starts(&tree.nodes, std::mem::take(&mut found.locations)))
         };
-        let mut forest = Forest::new(tree, hints);
-        quoted.tell(heap, &mut forest);
+        let forest = found.hints.into_forest_with_aliases(heap, tree);
         finish(heap, Input { forest, locations, comments: found.comments }, inputs, settings)
     }
 }
 
-/// The positions and the comments in the metadata.
+/// All that the metadata says, read in one pass.
 #[derive(Default)]
 struct Found<'a> {
     terms: Vec<Raw<'a>>,
     locations: PerNode<TextRange>,
+    hints: Hints<'a>,
     comments: Vec<Comment>,
     has_literals_placed: bool,
 }
 
 impl<'a> Observer<'a> for Found<'a> {
+    fn reserve(&mut self, nodes: usize) {
+        self.terms.reserve(nodes);
+        self.locations.0.reserve(nodes);
+        self.hints.reserve(nodes);
+    }
+
     fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>) {
         let (anchor, mut location) = (NodeId::new(self.terms.len()), NOWHERE);
+        self.terms.push(term);
+        self.hints.start_node();
+        let Some(metadata) = metadata else { return self.locations.0.push(location) };
         let mut wrapper = term;
         while let Some((outer, inner)) =
-            heap.wrapper(wrapper).filter(|&(outer, _)| Some(outer) != metadata)
+            heap.wrapper(wrapper).filter(|&(outer, _)| outer != metadata)
         {
             let last = if heap.lookup(outer, key::sourceror()).is_some() {
                 Side::After
@@ -142,9 +149,7 @@ impl<'a> Observer<'a> for Found<'a> {
             heap.entries(outer).for_each(|entry| self.comments(heap, entry, anchor, last));
             wrapper = inner;
         }
-        for entry @ (name, value) in
-            metadata.into_iter().flat_map(|metadata| heap.entries(metadata))
-        {
+        for entry @ (name, value) in heap.entries(metadata) {
             let is = |key: rustler::Atom| name == key.into();
             if is(key::line()) {
                 location.start.line = heap.number(value);
@@ -156,10 +161,10 @@ impl<'a> Observer<'a> for Found<'a> {
                 location.end = location.end.max(if at.column > 0 { at.plus(width) } else { at });
             } else {
                 self.has_literals_placed |= is(key::trailing_comments());
+                self.hints.read(heap, name, value);
                 self.comments(heap, entry, anchor, Side::Inside);
             }
         }
-        self.terms.push(term);
         self.locations.0.push(location);
     }
 }
@@ -173,10 +178,10 @@ impl<'a> Found<'a> {
         last: Side,
     ) {
         let is_leading = name == key::leading_comments().into();
-        for comment in heap
-            .elements(list)
-            .take_while(|_| is_leading || name == key::trailing_comments().into())
-        {
+        if !is_leading && name != key::trailing_comments().into() {
+            return;
+        }
+        for comment in heap.elements(list) {
             let Some(text) = heap.get(comment, key::text()).and_then(|text| heap.bytes(text))
             else {
                 continue;

@@ -41,9 +41,9 @@ pub fn encode<'a>(
                 Detail::KeywordKey => (key::format(), key::keyword().into()),
                 Detail::OnNewLine => (newlines(), heap.make(1)),
                 Detail::BlankLineAfter => (end_of_expression(), heap.make(vec![(newlines(), 2)])),
-                Detail::Comment { text, line, is_trailing, has_gap } => {
+                Detail::Comment { text, line, is_trailing, gaps } => {
                     let line = if purpose == Purpose::Ast { *line } else { 0 };
-                    comments[usize::from(*is_trailing)].push(comment(heap, text, line, *has_gap));
+                    comments[usize::from(*is_trailing)].push(comment(heap, text, line, *gaps));
                     continue;
                 }
             };
@@ -70,9 +70,10 @@ pub fn encode<'a>(
         .with_metadata(&quoted.tree.nodes, metadata)
 }
 
-fn comment<'a>(heap: Heap<'a>, text: &str, line: u32, has_gap: bool) -> Raw<'a> {
+fn comment<'a>(heap: Heap<'a>, text: &str, line: u32, gaps: [bool; 2]) -> Raw<'a> {
+    let [before, after] = gaps.map(|has_gap| heap.make(1 + u8::from(has_gap)));
     let keys = [key::text(), key::line(), previous_eol_count(), next_eol_count()];
-    let values = [heap.make(text), heap.make(line), heap.make(1), heap.make(1 + u8::from(has_gap))];
+    let values = [heap.make(text), heap.make(line), before, after];
     Term::map_from_arrays(heap.0, &keys, &values.map(|value| heap.term(value)))
         .expect("distinct keys")
         .into()

@@ -6,6 +6,7 @@ use homolog_core::tree::PerNode;
 
 impl<'a> Observer<'a> for PerNode<Anchors> {
     fn observe(&mut self, heap: Heap<'a>, _: Raw<'a>, metadata: Option<Raw<'a>>) {
+        let Some(metadata) = metadata else { return self.0.push(Anchors::default()) };
         let [line, column] = [key::line(), key::column()].map(Raw::from);
         let ends = [key::closing(), key::end(), key::last()].map(Raw::from);
         let read = |position: &mut Position, (key, value): (Raw<'a>, Raw<'a>)| {
@@ -18,7 +19,7 @@ impl<'a> Observer<'a> for PerNode<Anchors> {
             }
         };
         let mut anchors = Anchors::default();
-        for entry in metadata.into_iter().flat_map(|metadata| heap.entries(metadata)) {
+        for entry in heap.entries(metadata) {
             read(&mut anchors.main, entry);
             if ends.contains(&entry.0) {
                 let mut end = Position::default();

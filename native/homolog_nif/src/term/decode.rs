@@ -41,6 +41,9 @@ impl Dialect {
 
 /// Collects what the tree leaves out. Called once for each node, in order.
 pub trait Observer<'a> {
+    /// Told first how many nodes to expect.
+    fn reserve(&mut self, _nodes: usize) {}
+
     /// `term` has its wrappers on. `metadata` is the node's own, or else its wrapper's.
     fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>);
 }
@@ -50,6 +53,11 @@ impl<'a> Observer<'a> for () {
 }
 
 impl<'a, A: Observer<'a>, B: Observer<'a>> Observer<'a> for (A, B) {
+    fn reserve(&mut self, nodes: usize) {
+        self.0.reserve(nodes);
+        self.1.reserve(nodes);
+    }
+
     fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>) {
         self.0.observe(heap, term, metadata);
         self.1.observe(heap, term, metadata);
@@ -64,6 +72,10 @@ impl<'a, O: Observer<'a>> Observer<'a> for &mut O {
 
 /// Each node's own term.
 impl<'a> Observer<'a> for PerNode<Raw<'a>> {
+    fn reserve(&mut self, nodes: usize) {
+        self.0.reserve(nodes);
+    }
+
     fn observe(&mut self, _: Heap<'a>, term: Raw<'a>, _: Option<Raw<'a>>) {
         self.0.push(term);
     }
@@ -115,6 +127,7 @@ fn decode_to<'a>(
     // A parser's output shares no subterms, and its size is bounded by the file's.
     let surveyed = budget.is_unlimited() && !dialect.spelled_atoms;
     let capacity = if surveyed { survey::count_nodes(heap, root)? } else { 256 };
+    observer.reserve(capacity);
     ATOMS.with_borrow_mut(|atoms| {
         atoms.start_tree();
         let known = &common_atoms(heap).known;

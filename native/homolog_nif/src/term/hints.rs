@@ -2,16 +2,60 @@
 
 use super::{Heap, Observer, Raw, key, spelling};
 use homolog_core::compare::{Forest, Hint};
-use homolog_core::tree::{NodeId, PerNode};
+use homolog_core::tree::{NodeId, PerNode, Tree};
 use rustc_hash::FxBuildHasher;
 use rustler::types::atom;
 use std::hash::BuildHasher;
 
-impl<'a> Observer<'a> for PerNode<Hint> {
+/// One hint for each node, and the aliases whose module `quote` recorded.
+#[derive(Default)]
+pub struct Hints<'a> {
+    hints: PerNode<Hint>,
+    aliases: Vec<(NodeId, Raw<'a>)>,
+}
+
+impl<'a> Observer<'a> for Hints<'a> {
+    fn reserve(&mut self, nodes: usize) {
+        self.hints.0.reserve(nodes);
+    }
+
     fn observe(&mut self, heap: Heap<'a>, _: Raw<'a>, metadata: Option<Raw<'a>>) {
-        let mut entries = metadata.into_iter().flat_map(|metadata| heap.entries(metadata));
-        self.0
-            .push(entries.find_map(|(name, value)| hint(heap, name, value)).unwrap_or(Hint::None));
+        self.start_node();
+        if let Some(metadata) = metadata {
+            heap.entries(metadata).for_each(|(name, value)| self.read(heap, name, value));
+        }
+    }
+}
+
+impl<'a> Hints<'a> {
+    pub fn start_node(&mut self) {
+        self.hints.0.push(Hint::None);
+    }
+
+    /// One entry of the metadata of the node in hand.
+    #[inline]
+    pub fn read(&mut self, heap: Heap<'a>, name: Raw<'a>, value: Raw<'a>) {
+        let Some(hint) = hint(heap, name, value) else { return };
+        let id = NodeId::new(self.hints.0.len() - 1);
+        self.hints[id] = hint;
+        if name == key::alias().into() && heap.term(value).is_atom() {
+            self.aliases.push((id, value));
+        }
+    }
+
+    /// The forest in which an alias is only what it spells.
+    pub fn into_forest(self, tree: Tree<'a>) -> Forest<'a> {
+        Forest::new(tree, self.hints)
+    }
+
+    /// The forest in which an alias is the module that `quote` found it to be.
+    pub fn into_forest_with_aliases(self, heap: Heap<'a>, tree: Tree<'a>) -> Forest<'a> {
+        let mut forest = Forest::new(tree, self.hints);
+        for (id, module) in self.aliases {
+            let module = forest.tree.pool.intern(&spelling(heap, module));
+            forest.aliases.assume(id, module);
+        }
+        forest
     }
 }
 
@@ -34,33 +78,5 @@ fn hint<'a>(heap: Heap<'a>, name: Raw<'a>, value: Raw<'a>) -> Option<Hint> {
         Some(resolved(*heap.tuple(heap.cell(value)?.0)?.last()?))
     } else {
         None
-    }
-}
-
-/// The aliases whose module `quote` recorded.
-#[derive(Default)]
-pub struct QuotedAliases<'a> {
-    seen: usize,
-    modules: Vec<(NodeId, Raw<'a>)>,
-}
-
-impl<'a> QuotedAliases<'a> {
-    pub fn tell(self, heap: Heap<'a>, forest: &mut Forest) {
-        for (id, module) in self.modules {
-            let module = forest.tree.pool.intern(&spelling(heap, module));
-            forest.aliases.assume(id, module);
-        }
-    }
-}
-
-impl<'a> Observer<'a> for QuotedAliases<'a> {
-    fn observe(&mut self, heap: Heap<'a>, _: Raw<'a>, metadata: Option<Raw<'a>>) {
-        if let Some(module) = metadata.and_then(|metadata| heap.lookup(metadata, key::alias()))
-            && module != atom::false_().into()
-            && heap.term(module).is_atom()
-        {
-            self.modules.push((NodeId::new(self.seen), module));
-        }
-        self.seen += 1;
     }
 }

@@ -7,7 +7,8 @@ use homolog_core::tree::PerNode;
 impl<'a> Observer<'a> for PerNode<Marks> {
     fn observe(&mut self, heap: Heap<'a>, _: Raw<'a>, metadata: Option<Raw<'a>>) {
         let mut marks = Marks::default();
-        for (name, value) in metadata.into_iter().flat_map(|metadata| heap.entries(metadata)) {
+        let Some(metadata) = metadata else { return self.0.push(marks) };
+        for (name, value) in heap.entries(metadata) {
             let is = |key: rustler::Atom| name == key.into();
             if is(key::line()) {
                 marks.main.line = heap.number(value);

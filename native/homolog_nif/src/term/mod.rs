@@ -16,7 +16,7 @@ pub use decode::{
 };
 pub use encode::Encoder;
 pub use heap::{Heap, Raw, View};
-pub use hints::QuotedAliases;
+pub use hints::Hints;
 pub use marks::{make_position, make_range, text_range};
 
 /// Keys of a node's metadata.

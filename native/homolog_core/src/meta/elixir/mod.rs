@@ -37,8 +37,12 @@ fn unary_operator(name: &str) -> Option<(&'static str, Option<&'static str>)> {
 /// Whether `name` can be a variable's or a local function's.
 fn is_identifier(name: &str) -> bool {
     let stem = name.strip_suffix(['?', '!']).unwrap_or(name);
-    stem.starts_with(|first: char| first == '_' || first.is_alphabetic() && !first.is_uppercase())
-        && stem.chars().all(|c| c == '_' || c.is_ascii_alphanumeric() || !c.is_ascii())
+    // The placeholders of a normal form.
+    let is_placeholder = name.strip_prefix('$').is_some_and(|number| number.parse::<u32>().is_ok());
+    is_placeholder
+        || stem.starts_with(|first: char| {
+            first == '_' || first.is_alphabetic() && !first.is_uppercase()
+        }) && stem.chars().all(|c| c == '_' || c.is_ascii_alphanumeric() || !c.is_ascii())
 }
 
 fn is_definable(name: &str) -> bool {

@@ -80,7 +80,8 @@ impl Comments {
     }
 
     pub fn has_any(&self, Range { start, end }: Range<NodeId>) -> bool {
-        self.0.range((start, Side::Before, 0)..(end, Side::Before, 0)).next().is_some()
+        !self.0.is_empty()
+            && self.0.range((start, Side::Before, 0)..(end, Side::Before, 0)).next().is_some()
     }
 
     /// Gives to `anchor` the comments above nodes that get no node of their own.

@@ -53,7 +53,7 @@ pub fn from_quoted<'a>(input: Input<'a>, options: &Options) -> Result<Meta<'a>, 
         locations: input.locations.as_ref(),
         options,
         comments: Comments::new(input.comments),
-        out: Assembler::with_capacity(nodes.count()),
+        out: Assembler::with_capacity(nodes.count() * 3 / 4),
         hygiene: hygiene(&nodes, &roles),
         modules: Vec::new(),
     };
@@ -110,7 +110,9 @@ struct Call {
 fn hygiene(nodes: &Nodes, roles: &PerNode<Role>) -> FxHashMap<NodeId, u32> {
     let variables = || {
         nodes.ids().filter_map(|id| match nodes.kind(id) {
-            kind @ Kind::Variable(variable) if roles[id].is_variable(kind) => {
+            kind @ Kind::Variable(variable)
+                if roles[id].is_variable(kind) || roles[id].place == Place::SegmentType =>
+            {
                 Some((id, variable.identity()))
             }
             _ => None,
@@ -210,6 +212,8 @@ impl Converter<'_, '_> {
         match name {
             sym::UNDERSCORE => drop(self.out.term(Type::Wildcard).close()),
             sym::MODULE => self.module_variable(id, Value::Name(name)),
+            // The `and` of `&and/2`.
+            _ if self.roles[id].place == Place::Fixed => self.native("special_form", id),
             _ if is_pseudo_variable(name) || !is_identifier(self.spelling(name)) => {
                 self.native("special_form", id)
             }

@@ -65,35 +65,41 @@ impl Converter<'_> {
             self.out.detail(Detail::Line(line));
         }
         if meta[id].size > 1 {
-            meta.fields(id, Key::Comments).for_each(|comment| self.comment(comment, false, None));
+            meta.fields(id, Key::Comments)
+                .for_each(|comment| self.comment(comment, false, [false; 2]));
             meta.fields(id, Key::TrailingComments)
-                .for_each(|comment| self.comment(comment, true, None));
+                .for_each(|comment| self.comment(comment, true, [false; 2]));
         }
     }
 
-    fn has_gap(&self, above: NodeId, below: Option<NodeId>) -> bool {
-        let (above, below) =
-            (self.meta[above].location, below.map(|below| self.meta[below].location));
-        above.end.line > 0 && below.is_some_and(|below| below.start.line > above.end.line + 1)
+    /// Whether a blank line lay before `all[index]`, and whether one lay after it.
+    fn gaps(&self, all: &[NodeId], index: usize) -> [bool; 2] {
+        [index.wrapping_sub(1), index].map(|above| {
+            match all.get(above..).and_then(<[_]>::first_chunk) {
+                Some(&[above, below]) => {
+                    let (end, start) =
+                        (self.meta[above].location.end.line, self.meta[below].location.start.line);
+                    end > 0 && start > end.saturating_add(1)
+                }
+                None => false,
+            }
+        })
     }
 
-    fn comment(&mut self, id: NodeId, is_trailing: bool, next: Option<NodeId>) {
+    fn comment(&mut self, id: NodeId, is_trailing: bool, gaps: [bool; 2]) {
         let text =
             String::from_utf8_lossy(self.meta.bytes(self.meta[id].value).unwrap_or_default());
-        let (line, has_gap) = (self.meta[id].location.start.line, self.has_gap(id, next));
-        let mut lines = text
-            .split(['\n', '\r'])
-            .filter(|line| !line.is_empty() || !text.contains('\r'))
-            .peekable();
-        while let Some(text) = lines.next() {
+        let (line, text) = (self.meta[id].location.start.line, text.replace("\r\n", "\n"));
+        let lines: Vec<_> = text.split(['\n', '\r']).collect();
+        for (index, text) in lines.iter().enumerate() {
             let space =
                 if text.is_empty() || self.meta.word(id, Key::Form) == "tight" { "" } else { " " };
-            let has_gap = has_gap && lines.peek().is_none();
+            let gaps = [gaps[0] && index == 0, gaps[1] && index + 1 == lines.len()];
             self.out.detail(Detail::Comment {
                 text: format!("#{space}{text}"),
                 line,
                 is_trailing,
-                has_gap,
+                gaps,
             });
         }
     }
@@ -104,23 +110,19 @@ impl Converter<'_> {
         let is_remark =
             |id| meta[id].kind == Type::Comment && meta.word(id, Key::CommentKind) != "doc";
         let end = all.iter().rposition(|&id| !is_remark(id)).map_or(0, |last| last + 1);
-        let (code, trailing) = all.split_at(end);
-        let count = code.iter().filter(|&&id| !is_remark(id)).count();
-        let is_block = count != 1 || !trailing.is_empty();
+        let is_block = end < all.len() || all.iter().filter(|&&id| !is_remark(id)).count() != 1;
         if is_block {
-            trailing
-                .iter()
-                .enumerate()
-                .for_each(|(index, &id)| self.comment(id, true, trailing.get(index + 1).copied()));
+            (end..all.len())
+                .for_each(|index| self.comment(all[index], true, self.gaps(all, index)));
             self.out.open(Kind::Call(sym::BLOCK));
         }
-        for (index, &id) in code.iter().enumerate() {
-            let next = all.get(index + 1).copied();
+        for (index, &id) in all[..end].iter().enumerate() {
+            let gaps = self.gaps(all, index);
             if is_remark(id) {
-                self.comment(id, false, next);
+                self.comment(id, false, gaps);
                 continue;
             }
-            if self.has_gap(id, next) {
+            if gaps[1] {
                 self.out.detail(Detail::BlankLineAfter);
             }
             self.out.task(Task { id, is_last: is_last && index + 1 == end });

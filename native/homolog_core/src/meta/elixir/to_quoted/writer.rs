@@ -26,7 +26,8 @@ pub enum Detail {
         text: String,
         line: u32,
         is_trailing: bool,
-        has_gap: bool,
+        /// Whether a blank line comes before it, and whether one comes after.
+        gaps: [bool; 2],
     },
 }
 
