@@ -127,7 +127,8 @@ impl Builder<'_> {
                 // Each clause of a function has its own variables.
                 let (scope, next) =
                     (visit.function.map(|(clause, _)| clause), self.variables.len());
-                node.variable = *self.variables.entry((scope, variable)).or_insert(next as u32);
+                node.variable =
+                    *self.variables.entry((scope, variable.identity())).or_insert(next as u32);
                 node.sort = Sort::Variable;
             }
             Kind::Call(name) => self.call(visit, name, &mut node),
