@@ -3,6 +3,7 @@ defmodule DocsTest do
 
   doctest Homolog.Test.Pages.Comparing
   doctest Homolog.Test.Pages.Detection
+  doctest Homolog.Test.Pages.Facts
   doctest Homolog.Test.Pages.Hashing
   doctest Homolog.Test.Pages.MetaAst
   doctest Homolog.Test.Pages.Rewriting

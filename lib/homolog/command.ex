@@ -54,6 +54,22 @@ defmodule Homolog.Command do
     Options.invalid(flag, value, Map.fetch!(expected, types[flag]))
   end
 
+  @doc "Writes a report to stdout, or to a file. Raises `ArgumentError`."
+  @spec write!(IO.chardata(), Path.t() | nil) :: :ok
+  def write!(text, nil), do: IO.write(text)
+
+  def write!(text, path) do
+    _ = File.mkdir_p(Path.dirname(path))
+
+    case File.write(path, text) do
+      :ok ->
+        say("Wrote #{path}")
+
+      {:error, reason} ->
+        raise ArgumentError, "cannot write #{path}: #{:file.format_error(reason)}"
+    end
+  end
+
   @doc "Prints to stderr, which leaves stdout to the report."
   @spec say(String.t()) :: :ok
   def say(message) do

@@ -18,6 +18,8 @@ defmodule Homolog.Error do
     * `:language` - Homolog does not know the language
     * `:nonconforming` - a node of a MetaAST breaks the specification
     * `:untranslatable` - the language has no way to say a node
+    * `:stripped`, `:corrupt`, `:unknown_compiler` - a BEAM file has no debug info to read
+    * `:duplicate` - another BEAM file has the same module
     * `:internal` - a bug in Homolog
 
   `:message` is for people. `:path` leads to a node of a MetaAST, as `Homolog.Meta.Validator`

@@ -25,9 +25,13 @@ defmodule Homolog.Files do
   def shown("./" <> path) when path != "", do: shown(String.trim_leading(path, "/"))
 
   def shown(path) do
-    path = if Path.type(path) == :absolute, do: Path.relative_to_cwd(path), else: path
-    if String.valid?(path), do: path, else: Enum.map_join(String.codepoints(path), &escape/1)
+    valid(if Path.type(path) == :absolute, do: Path.relative_to_cwd(path), else: path)
   end
+
+  @doc "`path` as valid text."
+  @spec valid(Path.t()) :: String.t()
+  def valid(path),
+    do: if(String.valid?(path), do: path, else: Enum.map_join(String.codepoints(path), &escape/1))
 
   defp escape(text), do: if(String.valid?(text), do: text, else: "\\x" <> Base.encode16(text))
 

@@ -48,6 +48,10 @@ defmodule Homolog.Native do
     source_meaning: 1,
     unified_diff: 2,
     op_kinds: 0,
+    clause_facts: 4,
+    count_atoms: 1,
+    find_beams: 1,
+    encode_toon: 1,
     encode_json: 1
   ]
 

@@ -6,8 +6,9 @@ defmodule Homolog.Parallel do
   @heap_words_per_byte 16
   @max_heap_words 2_000_000
 
-  @doc "Streams `work` over the paths of `files`. Results come in any order."
-  @spec stream([Homolog.Files.file()], (Path.t() -> term())) :: Enumerable.t()
+  @doc "Streams `work` over `files`, each given with its size. Results come in any order."
+  @spec stream([{file, size :: non_neg_integer()}], (file -> term())) :: Enumerable.t()
+        when file: term()
   def stream(files, work) do
     files
     # The largest first, so that no core is left alone with one at the end.

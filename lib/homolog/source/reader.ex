@@ -11,14 +11,14 @@ defmodule Homolog.Source.Reader do
   def read(path), do: with({:ok, bytes} <- read_bytes(path), do: decode(bytes))
 
   @doc "The file as it is."
-  @spec read_bytes(Path.t()) :: {:ok, binary()} | {:error, Error.t()}
-  def read_bytes(path) do
-    case Homolog.Native.read_file(path, @max_bytes) do
+  @spec read_bytes(Path.t(), pos_integer()) :: {:ok, binary()} | {:error, Error.t()}
+  def read_bytes(path, max_bytes \\ @max_bytes) do
+    case Homolog.Native.read_file(path, max_bytes) do
       {:ok, bytes} ->
         {:ok, bytes}
 
       {:error, :too_large} ->
-        {:error, %Error{reason: :limit, message: "larger than #{div(@max_bytes, 1024 ** 2)} MiB"}}
+        {:error, %Error{reason: :limit, message: "larger than #{div(max_bytes, 1024 ** 2)} MiB"}}
 
       {:error, {:failed, cause}} ->
         {:error, %Error{reason: :unreadable, message: "cannot be read: #{cause}"}}

@@ -35,7 +35,7 @@ defmodule Mix.Tasks.Clones do
     Command.run(fn ->
       {options, paths} = CLI.parse!(arguments)
       {report, config} = CLI.scan!(paths, options)
-      report |> render(config) |> write!(config.output)
+      report |> render(config) |> Command.write!(config.output)
       status(report, config)
     end)
   end
@@ -45,20 +45,6 @@ defmodule Mix.Tasks.Clones do
   defp render(report, %{format: :console} = config) do
     color? = if config.output, do: config.color == true, else: Terminal.color?(config.color)
     Console.render(report, config.top, color?)
-  end
-
-  defp write!(text, nil), do: IO.write(text)
-
-  defp write!(text, path) do
-    _ = File.mkdir_p(Path.dirname(path))
-
-    case File.write(path, text) do
-      :ok ->
-        Command.say("Wrote #{path}")
-
-      {:error, reason} ->
-        raise ArgumentError, "cannot write #{path}: #{:file.format_error(reason)}"
-    end
   end
 
   defp status(%{skipped: [_ | _] = skipped}, %{strict: true}) do

@@ -2,7 +2,7 @@
 //!
 //! Users store these hashes: any change to the bytes written here needs a new `VERSION_TAG`.
 
-use crate::tree::{Kind, Tree};
+use crate::tree::{Kind, Node, Pool, Tree};
 
 pub type Digest = [u8; 32];
 
@@ -16,9 +16,13 @@ pub fn digest(tree: &Tree) -> Digest {
 
 /// The same encoding under another tag, for a tree that stands for something else.
 pub fn digest_after(tag: &[u8], tree: &Tree) -> Digest {
-    let pool = &tree.pool;
+    digest_nodes(tag, &tree.pool, tree.nodes.iter().copied())
+}
+
+/// The same for nodes in pre-order.
+pub fn digest_nodes(tag: &[u8], pool: &Pool, nodes: impl Iterator<Item = Node>) -> Digest {
     let mut output = Output::new(tag);
-    for node in tree.nodes.iter() {
+    for node in nodes {
         match node.kind {
             Kind::Atom(name) => output.text(b'a', pool.spelling(name).as_bytes()),
             Kind::Integer(value) => output.word(b'i', value.to_le_bytes()),

@@ -7,6 +7,7 @@
 
 pub mod clones;
 pub mod compare;
+pub mod facts;
 pub mod hash;
 pub mod limits;
 pub mod mass;

@@ -20,3 +20,7 @@ pub const MAX_REWRITTEN_BYTES: usize = 64 << 20;
 
 /// How many times larger one pass of rewriting, or lowering, may make a tree, beyond its first million nodes.
 pub const MAX_GROWTH: usize = 100;
+
+/// Bytes in the text of a call's arguments, a pattern or a guard. Each stage of a pipeline has
+/// all the earlier ones among its arguments.
+pub const MAX_FACT_BYTES: usize = 10_000;

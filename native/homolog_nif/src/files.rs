@@ -164,3 +164,23 @@ fn read_file<'a>(env: Env<'a>, path: Binary<'a>, max_bytes: u64) -> Result<Binar
         )),
     }
 }
+
+/// The BEAM files below `folder` with their sizes, in order. Build folders are ignored by git and
+/// full of links, so this walk has none of the rules for source.
+#[rustler::nif(schedule = "DirtyIo")]
+fn find_beams<'a>(env: Env<'a>, folder: Binary<'a>) -> Vec<(Binary<'a>, u64)> {
+    let mut walk = ignore::WalkBuilder::new(path_of(&folder));
+    let entries = walk
+        .standard_filters(false)
+        .follow_links(true)
+        .sort_by_file_name(Ord::cmp)
+        .build()
+        .flatten();
+    let beams = entries
+        .filter(|entry| entry.path().extension().is_some_and(|extension| extension == "beam"));
+    let describe = |entry: ignore::DirEntry| {
+        let size = entry.metadata().ok().filter(|metadata| metadata.is_file())?.len();
+        Some((NewBinary::from_slice(env, entry.path().as_os_str().as_encoded_bytes()).into(), size))
+    };
+    beams.filter_map(describe).collect()
+}

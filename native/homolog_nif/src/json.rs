@@ -1,10 +1,10 @@
-//! JSON, which Elixir 1.14 lacks. Only for terms that Homolog builds, whose depth is small.
+//! JSON, which Elixir 1.14 lacks, and TOON. Only for terms that Homolog builds, whose depth is small.
 
 use crate::term::{Heap, Raw, View, spelling};
-use rustler::{Env, Error, NifResult, Term};
+use rustler::{Env, Error, MapIterator, NifResult, Term};
 use serde::ser::{Error as _, Serialize, Serializer};
 
-/// A keyword list is an object with its keys in order, and `%{}` is the empty object.
+/// A keyword list is an object with its keys in order, and a map one with its keys sorted.
 struct Json<'a>(Heap<'a>, Raw<'a>);
 
 impl Serialize for Json<'_> {
@@ -18,7 +18,11 @@ impl Serialize for Json<'_> {
                 "false" => serializer.serialize_bool(false),
                 name => serializer.serialize_str(name),
             },
-            View::Integer => serializer.serialize_i64(heap.integer(value).ok_or_else(unsupported)?),
+            View::Integer => match heap.integer(value) {
+                Some(number) => serializer.serialize_i64(number),
+                // Few readers of JSON would keep the digits of such a number.
+                None => serializer.serialize_str(&format!("{:?}", heap.term(value))),
+            },
             View::Float => {
                 serializer.serialize_f64(heap.term(value).decode().map_err(|_| unsupported())?)
             }
@@ -35,12 +39,30 @@ impl Serialize for Json<'_> {
             View::List => {
                 serializer.collect_seq(heap.elements(value).map(|element| Json(heap, element)))
             }
-            View::Other if heap.term(value).map_size().is_ok_and(|size| size == 0) => {
-                serializer.collect_map([(0, 0); 0])
+            View::Other if heap.term(value).is_map() => {
+                let entries = MapIterator::new(heap.term(value)).into_iter().flatten();
+                let mut entries: Vec<_> = entries
+                    .map(|(key, value)| (name(heap, key.into()), Json(heap, value.into())))
+                    .collect();
+                entries.sort_by(|left, right| left.0.cmp(&right.0));
+                serializer.collect_map(entries)
             }
             View::Tuple(_) | View::Other => Err(unsupported()),
         }
     }
+}
+
+fn name<'a>(heap: Heap<'a>, key: Raw<'a>) -> String {
+    match heap.bytes(key) {
+        Some(text) => String::from_utf8_lossy(text).into(),
+        None if heap.term(key).is_atom() => spelling(heap, key).into(),
+        None => format!("{:?}", heap.term(key)),
+    }
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn encode_toon<'a>(env: Env<'a>, value: Term<'a>) -> NifResult<String> {
+    toon_format::encode_default(&Json(Heap(env), value.into())).or(Err(Error::BadArg))
 }
 
 #[rustler::nif(schedule = "DirtyCpu")]

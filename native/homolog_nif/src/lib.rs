@@ -6,6 +6,7 @@
 mod ast;
 mod clones;
 mod compare;
+mod facts;
 mod files;
 mod json;
 mod meta;

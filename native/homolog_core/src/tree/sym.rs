@@ -166,6 +166,8 @@ known_symbols! {
     ELIXIR = "Elixir",
     KERNEL = "Elixir.Kernel",
     ACCESS = "Elixir.Access",
+    ERLANG = "erlang",
+    STRING_CHARS = "Elixir.String.Chars",
     TO_STRING = "to_string",
     TO_CHARLIST = "to_charlist",
     BINARY_TO_ATOM = "binary_to_atom",

@@ -28,11 +28,20 @@ pub struct Dialect {
     pub spelled_atoms: bool,
     /// Whether a `__block__` of one child stays a node, for work on the metadata that it holds.
     pub keeps_wrappers: bool,
+    /// Whether a function or a process may be a leaf, as the value of an attribute is once compiled.
+    pub has_foreign_leaves: bool,
 }
 
 impl Dialect {
-    pub const AUTO: Self =
-        Self { escaping: Escaping::Auto, spelled_atoms: false, keeps_wrappers: false };
+    pub const AUTO: Self = Self {
+        escaping: Escaping::Auto,
+        spelled_atoms: false,
+        keeps_wrappers: false,
+        has_foreign_leaves: false,
+    };
+    /// As in debug info.
+    pub const COMPILED: Self =
+        Self { escaping: Escaping::False, has_foreign_leaves: true, ..Self::AUTO };
     /// As `Homolog.Source.Parser.for_scan/1` parses.
     pub const SCAN: Self = Self { escaping: Escaping::True, spelled_atoms: true, ..Self::AUTO };
     /// Every term as it is.
@@ -343,6 +352,11 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
                 } else {
                     self.text(text.into(), Some(at.term))?
                 })
+            }
+            View::Other
+                if self.dialect.has_foreign_leaves && heap.term(at.term).map_size().is_err() =>
+            {
+                Kind::Name(self.pool.intern(&format!("{:?}", heap.term(at.term))))
             }
             View::List | View::Other => return Err(not_ast),
         })
