@@ -14,6 +14,7 @@ defmodule Bench.Facts do
 
     for folder <- folders do
       beams = Path.wildcard(Path.join(folder, "*.beam"))
+      if beams == [], do: Mix.raise("usage: mix run bench/facts.exs [EBIN...]")
       facts = Facts.extract!(beams)
       clauses = Enum.flat_map(facts.function_locations, &Map.values(elem(&1, 1)))
 

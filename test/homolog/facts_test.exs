@@ -187,7 +187,7 @@ defmodule Homolog.FactsTest do
 
   test "patterns, guards and arguments print as Elixir" do
     head =
-      ~S|"a" <> r, %URI{host: nil} = u, <<n::size(8), _::binary>>, [{:a, -1.5} \| t], %{"b" => :"c d"}|
+      ~S'"a" <> r, %URI{host: nil} = u, <<n::size(8), _::binary>>, [{:a, -1.5} | t], %{"b" => :"c d"}'
 
     guard =
       "is_list(t) and length(t) > 1 or n in [1, 2] when n in 1..9 and not is_nil(elem(r, 0))"
@@ -195,7 +195,7 @@ defmodule Homolog.FactsTest do
     assert %{pattern: ^head, guard: ^guard} = clause("def f(#{head}) when #{guard}, do: u")
 
     arguments =
-      ~S|(x + 1) * 2, "a#{x.b}\n", x[:c] && !x, &(&1 - 1), fn a when a > 1 -> if(a, do: %{x \| d: 1}); _ -> x.e() end, f: 1|
+      ~S'(x + 1) * 2, "a#{x.b}\n", x[:c] && !x, &(&1 - 1), fn a when a > 1 -> if(a, do: %{x | d: 1}); _ -> x.e() end, f: 1'
 
     assert [%{callee: %{args: ^arguments}} | _] = facts("def f(x), do: A.g(#{arguments})").calls
   end

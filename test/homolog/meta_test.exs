@@ -18,7 +18,7 @@ defmodule Homolog.MetaTest do
 
   test "a stored hash stays the same" do
     source =
-      ~S|defmodule A do def f(%B{c: <<d::8>>}, e \\ 1.5) when e, do: for(x <- d, do: "#{x}" \|> g.h()) end|
+      ~S'defmodule A do def f(%B{c: <<d::8>>}, e \\ 1.5) when e, do: for(x <- d, do: "#{x}" |> g.h()) end'
 
     assert Base.encode16(Meta.hash(tree(source)), case: :lower) ==
              "0207fb9ed7586a61741a4bbeaa826e78ba7285ca7c91bb12865617e023b9ae48"

@@ -98,7 +98,7 @@ defmodule Mix.Tasks.Homolog.Facts do
       do:
         raise(ArgumentError, "there is no Mix project here. Name the BEAM files or their folders")
 
-    leader = Process.group_leader()
+    {leader, code_path} = {Process.group_leader(), :code.get_path()}
     Process.group_leader(self(), Process.whereis(:standard_error))
 
     try do
@@ -109,6 +109,8 @@ defmodule Mix.Tasks.Homolog.Facts do
       :exit, {:shutdown, _status} -> raise ArgumentError, "the project does not compile"
     after
       Process.group_leader(self(), leader)
+      # Compiling prunes from the path whatever is no dependency of the project.
+      :code.add_pathsz(code_path -- :code.get_path())
     end
   end
 end

@@ -10,7 +10,7 @@ defmodule Homolog.Meta.ASTTest do
 
   test "a walk reaches the nodes in metadata, in segments and in native syntax" do
     source =
-      ~S|def f(a \\ b, %c{}) when d do for e when g <- h, into: i, do: <<j::size(k)>> \|> l.m(%{n \| o: 1..2//p}, ~s(#{q})) end|
+      ~S'def f(a \\ b, %c{}) when d do for e when g <- h, into: i, do: <<j::size(k)>> |> l.m(%{n | o: 1..2//p}, ~s(#{q})) end'
 
     assert AST.variables(tree(source)) == MapSet.new(~w(a b c d e g h i j k l n p q))
 
