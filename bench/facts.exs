@@ -231,8 +231,8 @@ defmodule Bench.Facts do
       from not in compiled ->
         "from a private macro, or a function only for one"
 
-      module == ":erlang" and function =~ ~r/^(apply|spawn)/ ->
-        "an apply or spawn that xref replaces"
+      {module, function} == {"MapSet", "new"} ->
+        "an into: that Elixir's compiler removes"
 
       true ->
         "UNEXPLAINED"
