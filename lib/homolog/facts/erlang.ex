@@ -66,7 +66,10 @@ defmodule Homolog.Facts.Erlang do
   defp pattern(form, scope), do: convert(form, %{scope | matching?: true})
   defp block(forms, scope), do: {:__block__, [], all(forms, scope)}
   defp remote(module, name, anno, arguments), do: {{:., [], [module, name]}, at(anno), arguments}
-  defp either(operator, forms), do: Enum.reduce(forms, &remote(:erlang, operator, 0, [&2, &1]))
+
+  defp either(operator, forms),
+    do: Enum.reduce(forms, &remote(:erlang, operator, :erl_anno.new(0), [&2, &1]))
+
   defp guards(guards, scope), do: for(tests <- guards, do: either(:andalso, all(tests, scope)))
 
   defp arms(clauses, scope) do

@@ -1,16 +1,18 @@
 //! Prints an expanded clause on one line, much as it was written, and notes where each node is.
 
+mod bits;
+mod calls;
 mod leaves;
 
 pub use leaves::write_atom;
 
-use super::sugar::{self, Sugar};
+use super::sugar::Sugar;
 use super::{Analysis, Module, Parts};
 use crate::limits::MAX_FACT_BYTES;
 use crate::syntax::operators::{self, Grouping, LOOSEST, Precedence, TIGHTEST, UNARY};
-use crate::syntax::{is_branch, is_do_block, local_name, remote, section_key};
+use crate::syntax::{is_branch, is_do_block, section_key};
 use crate::tree::{Kind, NodeId, Nodes, Tree, Variable, sym};
-use leaves::{is_identifier, write_key, write_leaf, write_text};
+use leaves::{write_key, write_leaf, write_text};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
@@ -113,48 +115,6 @@ pub fn print(analysis: &Analysis, parts: Parts, sugar: &FxHashMap<NodeId, Sugar>
         printer.steps[waiting..].reverse();
     }
     printer.out
-}
-
-/// Elixir's name for an operator of Erlang's.
-fn operator(name: &str) -> Option<&str> {
-    Some(match name {
-        "andalso" => "and",
-        "orelse" => "or",
-        "=<" => "<=",
-        "=:=" => "===",
-        "=/=" => "!==",
-        "/=" => "!=",
-        "+" | "-" | "*" | "/" | "++" | "--" | "<" | ">" | ">=" | "==" | "not" => name,
-        _ => return None,
-    })
-}
-
-/// Whether Kernel has this function of `:erlang` under the same name.
-fn is_in_kernel(name: &str) -> bool {
-    const GUARDS: &[&str] = &[
-        "abs",
-        "binary_part",
-        "bit_size",
-        "byte_size",
-        "ceil",
-        "div",
-        "floor",
-        "hd",
-        "length",
-        "map_size",
-        "max",
-        "min",
-        "node",
-        "rem",
-        "round",
-        "self",
-        "tl",
-        "trunc",
-        "tuple_size",
-    ];
-    name.starts_with("is_")
-        && !matches!(name, "is_record" | "is_process_alive" | "is_alive" | "is_builtin")
-        || GUARDS.contains(&name)
 }
 
 impl<'p> Printer<'p> {
@@ -435,202 +395,6 @@ impl<'p> Printer<'p> {
                 TIGHTEST
             }
             sugar => self.prefix(if sugar == Sugar::Not { "!" } else { "!!" }, subject),
-        }
-    }
-
-    fn function(&mut self, id: NodeId) -> Precedence {
-        let Some((head, body)) = sugar::capture(self.tree, id) else {
-            self.text("fn ");
-            self.joined(self.nodes.children(id), "; ", LOOSEST);
-            self.text(" end");
-            return TIGHTEST;
-        };
-        for (parameter, number) in self.nodes.children(head).zip(1..) {
-            if let Kind::Variable(variable) = self.nodes.kind(parameter) {
-                self.numbered.insert(variable, number);
-            }
-        }
-        self.steps.extend([
-            Step::Text(if self.nodes[body].arity == 0 { "& " } else { "&" }),
-            Step::Node(body, TIGHTEST),
-        ]);
-        operators::CAPTURE
-    }
-
-    /// The `f/1` of `&f/1`.
-    fn reference(&mut self, id: NodeId) -> Precedence {
-        self.text("&");
-        match self.nodes.call(id, sym::SLASH) {
-            Some([function, arity]) => {
-                self.steps.push(Step::Start(id));
-                self.callee(function);
-                self.steps.extend([Step::Text("/"), Step::Node(arity, TIGHTEST), Step::End(id)]);
-            }
-            None => self.steps.push(Step::Node(id, TIGHTEST)),
-        }
-        operators::CAPTURE
-    }
-
-    fn callee(&mut self, id: NodeId) {
-        let (nodes, pool) = (self.nodes, &self.tree.pool);
-        match (local_name(nodes.kind(id)), remote(nodes, id)) {
-            (Some(name), _) => self.text(pool.spelling(name)),
-            (_, Some((module, name))) => {
-                let (name, is_local) =
-                    (pool.spelling(name), local_name(nodes.kind(module)) == Some(sym::MODULE));
-                self.steps.extend(
-                    [Step::Node(module, TIGHTEST), Step::Text(".")]
-                        .into_iter()
-                        .filter(|_| !is_local),
-                );
-                if is_identifier(name) || is_local || operators::binary(name).is_some() {
-                    self.text(name);
-                } else {
-                    self.steps.extend([
-                        Step::Text("\""),
-                        Step::Characters(nodes.after(module)),
-                        Step::Text("\""),
-                    ]);
-                }
-            }
-            _ => match nodes.call(id.next(), sym::DOT).filter(|_| nodes.kind(id) == Kind::Apply) {
-                Some([function]) => {
-                    self.steps.extend([Step::Node(function, TIGHTEST), Step::Text(".")])
-                }
-                None => self.text("_"),
-            },
-        }
-    }
-
-    fn apply(&mut self, id: NodeId) -> Precedence {
-        let (nodes, tree, note) = (self.nodes, self.tree, self.module.notes[id]);
-        let (arguments, first) = (nodes.children(id).skip(1), nodes.after(id.next()));
-        let name = sugar::erlang(tree, id).map_or("", |(name, _)| name);
-        match (name, operator(name), nodes[id].arity - 1) {
-            ("andalso" | "orelse", _, 2) if self.membership(id) => {
-                operators::binary("in").map_or(LOOSEST, |(own, _)| own)
-            }
-            ("==", _, 2)
-                if note.is_imported && nodes.kind(nodes.after(first)) == Kind::Atom(sym::NIL) =>
-            {
-                self.between("is_nil(", [first], ")")
-            }
-            (_, Some(name), 2) => self.infix(first, name, nodes.after(first)),
-            (_, Some(name), 1) => self.prefix(name, first),
-            ("is_map_key", _, 2) => self.between("is_map_key(", [nodes.after(first), first], ")"),
-            ("element", _, 2) if matches!(nodes.kind(first), Kind::Integer(1..)) => {
-                self.between("elem(", [nodes.after(first)], ", ");
-                let index = if let Kind::Integer(index) = nodes.kind(first) { index } else { 1 };
-                self.steps.extend([Step::Number(index - 1), Step::Text(")")]);
-                TIGHTEST
-            }
-            _ if is_in_kernel(name) => {
-                self.text(name);
-                self.arguments(arguments)
-            }
-            (_, _, 2)
-                if remote(nodes, id).is_some_and(|(module, name)| {
-                    nodes.kind(module) == Kind::Atom(sym::ACCESS)
-                        && tree.pool.spelling(name) == "get"
-                }) =>
-            {
-                self.steps.push(Step::Node(first, TIGHTEST));
-                self.between("[", [nodes.after(first)], "]")
-            }
-            (_, _, arity) => {
-                self.callee(id);
-                if arity == 0 && note.is_field { TIGHTEST } else { self.arguments(arguments) }
-            }
-        }
-    }
-
-    fn membership(&mut self, id: NodeId) -> bool {
-        if let Some([subject, first, last]) = sugar::range_membership(self.tree, id) {
-            self.steps.extend([Step::Node(subject, TIGHTEST), Step::Text(" in ")]);
-            self.joined([first, last], "..", UNARY);
-        } else if let Some((subject, members)) = sugar::membership(self.tree, id) {
-            self.steps.push(Step::Node(subject, TIGHTEST));
-            self.between(" in [", members, "]");
-        } else {
-            return false;
-        }
-        self.out.memberships.insert(id)
-    }
-
-    /// Binaries alone are a string with interpolation, or a chain of `<>`.
-    fn bits(&mut self, id: NodeId) -> Precedence {
-        let nodes = self.nodes;
-        let binary = |segment| {
-            nodes
-                .call(segment, sym::TYPE)
-                .filter(|&[_, kind]| local_name(nodes.kind(kind)) == Some(sym::BINARY))
-                .map(|[value, _]| value)
-        };
-        let is_text = |id| matches!(nodes.kind(id), Kind::String(_));
-        let converts = |id| {
-            nodes[id].arity == 2
-                && matches!(remote(nodes, id), Some((module, sym::TO_STRING)) if nodes.kind(module) == Kind::Atom(sym::STRING_CHARS))
-        };
-        match nodes.children(id).map(binary).collect::<Option<Vec<_>>>() {
-            Some(parts)
-                if !parts.is_empty()
-                    && parts.iter().all(|&part| is_text(part) || converts(part)) =>
-            {
-                self.text("\"");
-                for part in parts {
-                    if is_text(part) {
-                        self.steps.push(Step::Characters(part));
-                    } else {
-                        self.steps.extend([
-                            Step::Text("#{"),
-                            Step::Start(part),
-                            Step::Node(nodes.after(part.next()), LOOSEST),
-                            Step::End(part),
-                            Step::Text("}"),
-                        ]);
-                    }
-                }
-                self.text("\"");
-            }
-            Some(parts) if parts.len() > 1 => {
-                let own = operators::binary("<>").map_or(LOOSEST, |(own, _)| own);
-                self.joined(parts, " <> ", own + 1);
-                return own;
-            }
-            _ => {
-                self.text("<<");
-                for (index, segment) in nodes.children(id).enumerate() {
-                    self.steps.extend((index > 0).then_some(Step::Text(", ")));
-                    self.segment(segment);
-                }
-                self.text(">>");
-            }
-        }
-        TIGHTEST
-    }
-
-    /// Without the `integer` that the compiler adds.
-    fn segment(&mut self, id: NodeId) {
-        let nodes = self.nodes;
-        let Some([value, mut chain]) = nodes.call(id, sym::TYPE) else {
-            return self.steps.push(Step::Node(id, Self::ELEMENT));
-        };
-        let mut specifiers = Vec::new();
-        while let Some([rest, last]) = nodes.call(chain, sym::MINUS) {
-            specifiers.push(last);
-            chain = rest;
-        }
-        specifiers.push(chain);
-        let implied =
-            if matches!(nodes.kind(value), Kind::String(_)) { sym::BINARY } else { sym::INTEGER };
-        specifiers.retain(|&specifier| local_name(nodes.kind(specifier)) != Some(implied));
-        self.steps.push(Step::Node(value, UNARY));
-        for (index, specifier) in specifiers.into_iter().rev().enumerate() {
-            self.text(if index == 0 { "::" } else { "-" });
-            match local_name(nodes.kind(specifier)).filter(|_| nodes[specifier].arity == 0) {
-                Some(name) => self.text(self.tree.pool.spelling(name)),
-                None => self.steps.push(Step::Node(specifier, TIGHTEST)),
-            }
         }
     }
 }
