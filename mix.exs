@@ -27,7 +27,7 @@ defmodule Homolog.MixProject do
     [
       licenses: ["MIT"],
       links: %{},
-      files: ~w(lib mix native docs mix.exs Cargo.toml Cargo.lock README.md LICENSE)
+      files: ~w(lib mix native priv/report docs mix.exs Cargo.toml Cargo.lock README.md LICENSE)
     ]
   end
 end

@@ -32,7 +32,8 @@ defmodule Bench.Scan do
     jobs = [
       {"parse floor", ["elixir", "-e", @floor, "--" | folders]},
       {"starting the VM", ["elixir", "-e", ":ok"]},
-      {"mix clones", homolog ++ ["Mix.Tasks.Clones.run(System.argv())", "--" | folders]},
+      {"mix clones",
+       homolog ++ ["Mix.Tasks.Clones.run(System.argv())", "--", "--no-cache" | folders]},
       {"mix homolog.search",
        homolog ++ ["Mix.Tasks.Homolog.Search.run(System.argv())", "--", @pattern | folders]}
       | for(peer <- peers, do: {hd(peer), peer ++ folders})

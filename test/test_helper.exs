@@ -1,1 +1,8 @@
-ExUnit.start()
+# These tests need other programs. The README says how to run them.
+present = [
+  credo: Code.ensure_loaded?(Credo),
+  chromium: System.find_executable("chromium"),
+  neovim: System.find_executable("nvim")
+]
+
+ExUnit.start(exclude: for({tag, found} <- present, !found, do: tag))

@@ -73,8 +73,14 @@ defmodule Homolog.Command do
   @doc "Prints to stderr, which leaves stdout to the report."
   @spec say(String.t()) :: :ok
   def say(message) do
-    IO.puts(:stderr, message |> String.split("\n") |> Enum.map_join("\n", &Terminal.inert/1))
+    # A CI runner takes a line that starts with `::` for a command, and a file may be named so.
+    inert = &(&1 |> Terminal.inert() |> String.replace(~r/\A(\s*)::/, "\\1./::"))
+    IO.puts(:stderr, message |> String.split("\n") |> Enum.map_join("\n", inert))
   end
+
+  @doc "Homolog's own version."
+  @spec version() :: String.t()
+  def version, do: unquote(Mix.Project.config()[:version])
 
   @doc "Names a file that was left out, and why."
   @spec say_skipped(Error.t()) :: :ok

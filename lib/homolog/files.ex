@@ -33,6 +33,27 @@ defmodule Homolog.Files do
   def valid(path),
     do: if(String.valid?(path), do: path, else: Enum.map_join(String.codepoints(path), &escape/1))
 
+  @doc "The URI of an absolute path, or the reference of a relative one."
+  @spec uri(Path.t()) :: String.t()
+  def uri(path) do
+    encoded = URI.encode(path, &(&1 == ?/ or URI.char_unreserved?(&1)))
+
+    if Path.type(path) == :absolute,
+      do: "file:///" <> String.trim_leading(encoded, "/"),
+      else: encoded
+  end
+
+  @doc "The path of a `file:` URI."
+  @spec from_uri(String.t()) :: Path.t()
+  def from_uri(uri) do
+    path = uri |> String.replace(~r{\Afile:(//[^/]*)?}, "") |> URI.decode()
+    if match?({:win32, _}, :os.type()), do: String.trim_leading(path, "/"), else: path
+  end
+
+  @doc "Whether Mix runs, and has a project."
+  @spec mix_project?() :: boolean()
+  def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil
+
   defp escape(text), do: if(String.valid?(text), do: text, else: "\\x" <> Base.encode16(text))
 
   # A config file's paths have not been through a shell.
@@ -68,7 +89,7 @@ defmodule Homolog.Files do
 
   defp project_paths do
     cond do
-      Process.whereis(Mix.ProjectStack) && Mix.Project.get() ->
+      mix_project?() ->
         Enum.filter(mix_paths(), &exists?/1)
 
       (conventional = Path.wildcard("lib") ++ Path.wildcard("apps/*/lib")) != [] ->

@@ -39,7 +39,11 @@ defmodule Homolog.Native do
     find_files: 3,
     read_file: 2,
     read_for_clones: 5,
-    detect_clones: 2,
+    detect_clones: 3,
+    make_baseline: 2,
+    utf16_columns: 1,
+    load_cached: 3,
+    store_cached: 2,
     explain_clones: 3,
     differences: 2,
     common_lines: 2,
@@ -52,6 +56,8 @@ defmodule Homolog.Native do
     count_atoms: 1,
     find_beams: 1,
     encode_toon: 1,
+    encode_compact_json: 1,
+    decode_json: 1,
     encode_json: 1
   ]
 
@@ -90,7 +96,7 @@ defmodule Homolog.Native do
   @spec record_atoms() :: [atom(), ...]
   def record_atoms do
     [Homolog.Clones.Clone, Homolog.Clones.Fragment] ++
-      ~w(clones stats files lines duplicated_lines duplicated_percent searches_cut_short
+      ~w(clones stats stale accepted files lines duplicated_lines duplicated_percent searches_cut_short
          id type type_i type_ii type_iii mass similarity fragments suggestion
          file line column end_line end_column module function source
          places code boilerplate excluded suppressed nothing

@@ -2,14 +2,14 @@ defmodule Homolog.Clones.CLI do
   @moduledoc false
   # The flags of a scan, and the scan as the tasks run it.
 
-  alias Homolog.Clones.{Config, Report, Scan, Schema}
+  alias Homolog.Clones.{Baseline, Config, Index, Report, Schema}
   alias Homolog.{Command, Error, Options}
 
-  @doc "The options among `arguments`, and the rest."
-  @spec parse!([String.t()]) :: {keyword(), [String.t()]}
-  def parse!(arguments) do
+  @doc "The options among `arguments`, with those of the task's `own` switches, and the rest."
+  @spec parse!([String.t()], keyword()) :: {keyword(), [String.t()]}
+  def parse!(arguments, own \\ []) do
     switches = for {key, {type, _, _}} <- Schema.options(), key != :paths, do: {key, switch(type)}
-    {flags, rest} = Command.parse!(arguments, [config: :string] ++ switches)
+    {flags, rest} = Command.parse!(arguments, [config: :string] ++ own ++ switches)
 
     options =
       for {key, values} <- Enum.group_by(flags, &elem(&1, 0), &elem(&1, 1)) do
@@ -19,23 +19,39 @@ defmodule Homolog.Clones.CLI do
     {options, rest}
   end
 
-  @doc "Scans, naming each skipped file. Raises if a path is missing or nothing could be scanned."
+  @doc """
+  Scans, naming each skipped file. Raises if a path is missing or nothing could be scanned.
+  With `update_baseline: true`, first accepts all that there is.
+  """
   @spec scan!([Path.t()], keyword()) :: {Report.t(), Config.t()}
   def scan!(paths, options) do
+    {update?, options} = Keyword.pop(options, :update_baseline, false)
     config = Config.load!(paths, options, &Options.flag/1)
-    report = Scan.run(config, Command.progress())
 
-    with %Error{} = missing <- Enum.find(report.skipped, &(&1.reason == :missing)),
-         do: raise(missing)
+    if update? and config.baseline == nil,
+      do: raise(ArgumentError, "--update-baseline needs --baseline FILE")
 
-    Enum.each(report.skipped, &Command.say_skipped/1)
+    index = check!(Index.load(config, Command.progress()))
 
-    if report.stats.files == 0 do
+    if update? do
+      Baseline.update!(Map.values(index.files), config)
+      Command.say("Wrote #{config.baseline}")
+    end
+
+    {Index.report(index), config}
+  end
+
+  defp check!(%Index{config: config} = index) do
+    skipped = index.skipped |> Map.values() |> Enum.sort_by(& &1.file)
+    with %Error{} = missing <- Enum.find(skipped, &(&1.reason == :missing)), do: raise(missing)
+    Enum.each(skipped, &Command.say_skipped/1)
+
+    if index.files == %{} do
       where = if config.paths == [], do: "this project", else: Enum.join(config.paths, ", ")
       raise ArgumentError, "nothing to scan: no readable .ex or .exs file in #{where}"
     end
 
-    {report, config}
+    index
   end
 
   defp switch({:list, _type}), do: :keep

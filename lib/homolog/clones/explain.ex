@@ -4,7 +4,7 @@ defmodule Homolog.Clones.Explain do
 
   import Homolog.Terminal, only: [inert: 1]
 
-  alias Homolog.Clones.{Clone, Config, Report, Scan}
+  alias Homolog.Clones.{Clone, Config, Index, Report}
   alias Homolog.Clones.Format.{Console, SideBySide}
   alias Homolog.{Files, Native}
 
@@ -20,7 +20,7 @@ defmodule Homolog.Clones.Explain do
   @spec places([place()], Report.t(), Config.t(), pos_integer()) ::
           {:ok, IO.ANSI.ansidata()} | {:error, Homolog.Error.t()}
   def places([{left_path, left_line}, {right_path, right_line}] = places, report, config, width) do
-    read = Scan.reader(config)
+    read = &Index.read(&1, config)
 
     with {:ok, left} <- read.(left_path), {:ok, right} <- read.(right_path) do
       found =

@@ -4,21 +4,27 @@ defmodule Homolog.Clones.Report do
 
     * `:clones` - the families, those with the most duplicated code first
     * `:skipped` - an error for each file that could not be scanned
-    * `:stats` - `:files` and `:lines` scanned; the number of `:clones`; `:duplicated_lines`,
-      the lines that are in any fragment, and their `:duplicated_percent`; and
+    * `:files` - the number of lines of each file that was scanned
+    * `:stale` - the entries of the baseline that no clone needs any more
+    * `:stats` - `:files` and `:lines` scanned; the number of `:clones`, and of those
+      `:accepted` by the baseline; `:duplicated_lines`, the lines that are in any fragment,
+      reported or not, and their `:duplicated_percent`; and
       `:searches_cut_short`, the pieces of code whose search for near misses ran out of budget
   """
 
   @enforce_keys [:clones, :stats, :skipped]
-  defstruct @enforce_keys
+  defstruct @enforce_keys ++ [files: %{}, stale: []]
 
   @type t :: %__MODULE__{
           clones: [Homolog.Clones.Clone.t()],
           skipped: [Homolog.Error.t()],
+          files: %{String.t() => non_neg_integer()},
+          stale: [%{id: String.t(), places: [String.t()]}],
           stats: %{
             files: non_neg_integer(),
             lines: non_neg_integer(),
             clones: non_neg_integer(),
+            accepted: non_neg_integer(),
             duplicated_lines: non_neg_integer(),
             duplicated_percent: float(),
             searches_cut_short: non_neg_integer()

@@ -16,9 +16,15 @@ defmodule Homolog.Clones.Schema do
     exclude_macro: {{:list, :name}, [], "a macro or function whose calls are left out"},
     ignore_attribute: {{:list, :name}, [], "a module attribute whose definitions are left out"},
     include: {{:list, {:one_of, @boilerplate}}, [], "a kind of boilerplate to compare after all"},
+    baseline: {:string, nil, "a file of accepted clones, which are then not reported"},
+    since:
+      {:string, nil, "a git ref; only clones that touch lines changed since it are reported"},
+    cache: {:boolean, true, "whether what was read of each file is kept for the next scan"},
+    cache_dir: {:string, nil, "where to keep it, in place of the project's `_build`"},
     max_clones: {{:integer, 0}, 0, "how many clones `mix clones` allows before it fails"},
     strict: {:boolean, false, "whether `mix clones` fails when it skips a file"},
-    format: {{:one_of, [:console, :json]}, :console, "the kind of report"},
+    format:
+      {{:one_of, [:console, :json, :sarif, :html, :github]}, :console, "the kind of report"},
     output: {:string, nil, "a file to write the report to"},
     top: {{:integer, 0}, 10, "how many clones the console shows; 0 shows all"},
     color: {:boolean, nil, "forces colour on or off; otherwise only a terminal gets it"}
@@ -39,6 +45,10 @@ defmodule Homolog.Clones.Schema do
   @doc "Each option's type, default and description."
   @spec options() :: [{atom(), {type(), term(), String.t()}}]
   def options, do: @options
+
+  @doc "The other names of options."
+  @spec aliases() :: [atom(), ...]
+  def aliases, do: Keyword.keys(@aliases)
 
   @doc "The option that `key` stands for."
   @spec resolve(term()) :: term()

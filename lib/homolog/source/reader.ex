@@ -10,6 +10,10 @@ defmodule Homolog.Source.Reader do
   @spec read(Path.t()) :: {:ok, String.t()} | {:error, Error.t()}
   def read(path), do: with({:ok, bytes} <- read_bytes(path), do: decode(bytes))
 
+  @doc "The size of the largest source file that is read."
+  @spec max_bytes() :: pos_integer()
+  def max_bytes, do: @max_bytes
+
   @doc "The file as it is."
   @spec read_bytes(Path.t(), pos_integer()) :: {:ok, binary()} | {:error, Error.t()}
   def read_bytes(path, max_bytes \\ @max_bytes) do

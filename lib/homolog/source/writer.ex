@@ -1,6 +1,6 @@
 defmodule Homolog.Source.Writer do
   @moduledoc false
-  # The one place where a user's source file is replaced.
+  # The one place where a user's file is replaced.
 
   alias Homolog.Error
 
@@ -11,22 +11,22 @@ defmodule Homolog.Source.Writer do
   A reader sees the old file or the new one, never a part. The error lacks its `:file`.
   """
   @spec replace(Path.t(), binary(), String.t()) :: :ok | {:error, Error.t()}
-  def replace(path, original, text) do
+  def replace(path, original, text),
+    do: put(path, encode(text, original), &with({:ok, ^original} <- File.read(&1), do: :ok))
+
+  @doc "The same for a file of Homolog's own, which need not exist."
+  @spec write(Path.t(), iodata()) :: :ok | {:error, Error.t()}
+  def write(path, bytes), do: put(path, bytes, fn _target -> :ok end)
+
+  defp put(path, bytes, check) do
     target = follow(path, @max_links)
+    name = ".homolog-#{System.pid()}-#{System.unique_integer([:positive])}"
+    temporary = Path.join(Path.dirname(target), name)
 
-    temporary =
-      Path.join(
-        Path.dirname(target),
-        ".homolog-#{System.pid()}-#{System.unique_integer([:positive])}"
-      )
-
-    with {:ok, %File.Stat{access: :read_write} = stat} <- File.stat(target),
-         :ok <- File.write(temporary, "", [:exclusive]),
-         :ok <- File.chmod(temporary, stat.mode),
-         :ok <- File.write(temporary, encode(text, original), [:sync]),
-         # Only the superuser may give a file away, and nobody else needs to.
-         _ = :file.change_owner(temporary, stat.uid, stat.gid),
-         {:ok, ^original} <- File.read(target),
+    with :ok <- File.write(temporary, "", [:exclusive]),
+         :ok <- copy_permissions(File.stat(target), temporary),
+         :ok <- File.write(temporary, bytes, [:sync]),
+         :ok <- check.(target),
          :ok <- File.rename(temporary, target) do
       :ok
     else
@@ -36,7 +36,16 @@ defmodule Homolog.Source.Writer do
     end
   end
 
-  defp describe({:ok, %File.Stat{}}), do: "cannot be written: it is read-only"
+  defp copy_permissions({:ok, %File.Stat{type: :regular, access: :read_write} = stat}, temporary) do
+    # Only the superuser may give a file away, and nobody else needs to.
+    _ = :file.change_owner(temporary, stat.uid, stat.gid)
+    File.chmod(temporary, stat.mode)
+  end
+
+  defp copy_permissions({:error, :enoent}, _temporary), do: :ok
+  defp copy_permissions(refusal, _temporary), do: refusal
+
+  defp describe({:ok, %File.Stat{}}), do: "cannot be written: it is read-only, or no file"
   defp describe({:ok, _bytes}), do: "it changed after it was read. Run the command again"
   defp describe({:error, reason}), do: "cannot be written: #{:file.format_error(reason)}"
 

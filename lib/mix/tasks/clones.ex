@@ -15,6 +15,7 @@ defmodule Mix.Tasks.Clones do
   `[min_mass: 40, ignore: ["lib/generated"]]`.
 
   #{Homolog.Clones.Schema.docs(:flags)}
+    * `--update-baseline` - writes the baseline anew, with every clone that there is
     * `--config` - another config file to read
 
   ## Exit status
@@ -27,13 +28,13 @@ defmodule Mix.Tasks.Clones do
   use Mix.Task
 
   alias Homolog.Clones.CLI
-  alias Homolog.Clones.Format.{Console, JSON}
+  alias Homolog.Clones.Format.{Console, GitHub, HTML, JSON, SARIF}
   alias Homolog.{Command, Terminal}
 
   @impl true
   def run(arguments) do
     Command.run(fn ->
-      {options, paths} = CLI.parse!(arguments)
+      {options, paths} = CLI.parse!(arguments, update_baseline: :boolean)
       {report, config} = CLI.scan!(paths, options)
       report |> render(config) |> Command.write!(config.output)
       status(report, config)
@@ -41,6 +42,9 @@ defmodule Mix.Tasks.Clones do
   end
 
   defp render(report, %{format: :json}), do: JSON.render(report)
+  defp render(report, %{format: :sarif}), do: SARIF.render(report)
+  defp render(report, %{format: :html}), do: HTML.render(report)
+  defp render(report, %{format: :github}), do: GitHub.render(report)
 
   defp render(report, %{format: :console} = config) do
     color? = if config.output, do: config.color == true, else: Terminal.color?(config.color)

@@ -26,6 +26,8 @@ defmodule Mix.Tasks.Clones.Explain do
   def run(arguments) do
     Command.run(fn ->
       {options, rest} = CLI.parse!(arguments)
+      # An accepted clone is still one, and can be explained.
+      options = Keyword.merge(options, baseline: nil, since: nil)
       {text, config} = rest |> Enum.map(&place/1) |> explain(options)
       IO.write(IO.ANSI.format(text, Terminal.color?(config.color)))
       0

@@ -94,7 +94,7 @@ defmodule Mix.Tasks.Homolog.Facts do
 
   # Stdout is the report's, whatever the compiler or the code that it runs prints.
   defp compile! do
-    unless Process.whereis(Mix.ProjectStack) && Mix.Project.get(),
+    unless Homolog.Files.mix_project?(),
       do:
         raise(ArgumentError, "there is no Mix project here. Name the BEAM files or their folders")
 

@@ -3,13 +3,14 @@
 use crate::plain::Plain;
 use crate::schedule::{Budget, run};
 use crate::term::{Dialect, decode};
+use homolog_core::clones::baseline::{self, Baseline};
 use homolog_core::clones::{self, Explanation, File, Options, Parsed, Report};
-use homolog_core::source::{self, ParserQuirks};
+use homolog_core::source::{self, ParserQuirks, Position};
 use homolog_core::tree::PerNode;
-use rustler::{Env, Resource, ResourceArc, SerdeTerm, Term};
+use rustler::{Env, Error, NifResult, Resource, ResourceArc, SerdeTerm, Term};
 
 /// A file that was read for a scan. It is freed with the last term that refers to it.
-pub struct Scanned(File);
+pub struct Scanned(pub File);
 
 #[rustler::resource_impl]
 impl Resource for Scanned {}
@@ -33,9 +34,54 @@ fn read_for_clones<'a>(
     })
 }
 
+/// Fails with what is wrong with the text of the baseline.
 #[rustler::nif(schedule = "DirtyCpu")]
-fn detect_clones(files: Vec<ResourceArc<Scanned>>, options: Plain<Options>) -> SerdeTerm<Report> {
-    SerdeTerm(clones::detect(files.iter().map(|file| &file.0).collect(), &options.value))
+fn detect_clones(
+    files: Vec<ResourceArc<Scanned>>,
+    options: Plain<Options>,
+    baseline: Option<&str>,
+) -> Result<SerdeTerm<Report>, String> {
+    let (files, baseline) =
+        (files.iter().map(|file| &file.0).collect(), baseline.map(read_baseline).transpose()?);
+    Ok(SerdeTerm(clones::detect(files, &options.value, baseline.as_ref())))
+}
+
+fn read_baseline(text: &str) -> Result<Baseline, String> {
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        schema_version: u32,
+    }
+    // A later version may have another shape, so its number is read alone.
+    let Versioned { schema_version } =
+        serde_json::from_str(text).map_err(|error| error.to_string())?;
+    if schema_version != baseline::VERSION {
+        return Err(format!("its schema_version is {schema_version}, not {}", baseline::VERSION));
+    }
+    let baseline: Baseline = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    match baseline.damaged_entry() {
+        Some(entry) => Err(format!("the content of the clone {} is damaged", entry.id)),
+        None => Ok(baseline),
+    }
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn make_baseline(files: Vec<ResourceArc<Scanned>>, options: Plain<Options>) -> NifResult<String> {
+    let baseline = clones::accept_all(files.iter().map(|file| &file.0).collect(), &options.value);
+    serde_json::to_string_pretty(&baseline).or(Err(Error::BadArg))
+}
+
+type LineAndColumn = (u32, u32);
+
+/// For the start and the end of each place, the UTF-16 code units of its line before it.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn utf16_columns(
+    places: Vec<(ResourceArc<Scanned>, LineAndColumn, LineAndColumn)>,
+) -> Vec<(usize, usize)> {
+    let column = |file: &Scanned, (line, column)| file.0.utf16_column(Position { line, column });
+    places
+        .into_iter()
+        .map(|(file, start, end)| (column(&file, start), column(&file, end)))
+        .collect()
 }
 
 #[rustler::nif(schedule = "DirtyCpu")]

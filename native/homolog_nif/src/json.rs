@@ -1,8 +1,10 @@
 //! JSON, which Elixir 1.14 lacks, and TOON. Only for terms that Homolog builds, whose depth is small.
 
 use crate::term::{Heap, Raw, View, spelling};
-use rustler::{Env, Error, MapIterator, NifResult, Term};
+use rustler::types::atom;
+use rustler::{Binary, Env, Error, MapIterator, NifResult, Term};
 use serde::ser::{Error as _, Serialize, Serializer};
+use serde_json::Value;
 
 /// A keyword list is an object with its keys in order, and a map one with its keys sorted.
 struct Json<'a>(Heap<'a>, Raw<'a>);
@@ -68,4 +70,38 @@ fn encode_toon<'a>(env: Env<'a>, value: Term<'a>) -> NifResult<String> {
 #[rustler::nif(schedule = "DirtyCpu")]
 fn encode_json<'a>(env: Env<'a>, value: Term<'a>) -> NifResult<String> {
     serde_json::to_string_pretty(&Json(Heap(env), value.into())).or(Err(Error::BadArg))
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn encode_compact_json<'a>(env: Env<'a>, value: Term<'a>) -> NifResult<String> {
+    serde_json::to_string(&Json(Heap(env), value.into())).or(Err(Error::BadArg))
+}
+
+rustler::atoms!(invalid);
+
+/// Gives `{:ok, value}` or `:invalid`. Keys stay strings.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn decode_json<'a>(env: Env<'a>, text: Binary<'a>) -> Term<'a> {
+    let heap = Heap(env);
+    let value = serde_json::from_slice(&text).ok().and_then(|value| term(heap, &value));
+    heap.term(value.map_or(invalid().into(), |value| heap.make((atom::ok(), value))))
+}
+
+/// The parser refuses more than 128 levels, which bounds this recursion.
+fn term<'a>(heap: Heap<'a>, value: &Value) -> Option<Term<'a>> {
+    Some(heap.term(match value {
+        Value::Null => atom::nil().into(),
+        Value::Bool(value) => heap.make(value),
+        Value::Number(number) => {
+            number.as_i64().map_or_else(|| heap.make(number.as_f64()), |whole| heap.make(whole))
+        }
+        Value::String(text) => heap.make(text),
+        Value::Array(values) => {
+            heap.make(values.iter().map(|value| term(heap, value)).collect::<Option<Vec<_>>>()?)
+        }
+        Value::Object(entries) => {
+            let pairs = entries.iter().map(|(key, value)| Some((key, term(heap, value)?)));
+            Term::map_from_pairs(heap.0, &pairs.collect::<Option<Vec<_>>>()?).ok()?.into()
+        }
+    }))
 }

@@ -4,6 +4,7 @@
 #![deny(unsafe_code)]
 
 mod ast;
+mod cache;
 mod clones;
 mod compare;
 mod facts;

@@ -132,6 +132,8 @@ defmodule Homolog.Clones.Format.Console do
       hidden != [] &&
         "Showing the #{number(stats.clones - length(hidden))} largest. Use --top 0 to see all, " <>
           "or mix clones.explain ID for one in full.",
+      stats.accepted > 0 && "The baseline accepts #{count(stats.accepted, "other clone")}.",
+      report.stale != [] && stale(report.stale),
       report.skipped != [] && "Skipped #{count(length(report.skipped), "file")}.",
       stats.searches_cut_short > 0 &&
         "The search for near misses ran out of budget for " <>
@@ -141,7 +143,19 @@ defmodule Homolog.Clones.Format.Console do
     [verdict(report, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
   end
 
-  defp verdict(%Report{clones: []}, scanned), do: [:green, "No clones in #{scanned}.", :reset]
+  defp stale(entries) do
+    [
+      "#{count(length(entries), "stale entry", "stale entries")} in the baseline, which --update-baseline removes:"
+      | for(
+          entry <- entries,
+          do: ["\n  ", inert("#{entry.id}  #{Enum.join(entry.places, ", ")}")]
+        )
+    ]
+  end
+
+  defp verdict(%Report{clones: [], stats: stats}, scanned) do
+    [:green, "No #{if stats.duplicated_lines > 0, do: "new "}clones in #{scanned}.", :reset]
+  end
 
   defp verdict(%Report{clones: clones, stats: stats}, scanned) do
     counts = Enum.frequencies_by(clones, & &1.type)

@@ -4,7 +4,7 @@ defmodule Homolog.Clones.Format.JSON do
 
   alias Homolog.Clones.Report
 
-  @stats ~w(files lines clones duplicated_lines duplicated_percent searches_cut_short)a
+  @stats ~w(files lines clones duplicated_lines duplicated_percent searches_cut_short accepted)a
   @fragment ~w(file line column end_line end_column mass module function)a
 
   @doc "The whole report."
@@ -14,7 +14,8 @@ defmodule Homolog.Clones.Format.JSON do
       schema_version: 1,
       stats: fields(report.stats, @stats),
       clones: Enum.map(report.clones, &clone/1),
-      skipped: Enum.map(report.skipped, &fields(&1, ~w(file line reason message)a))
+      skipped: Enum.map(report.skipped, &fields(&1, ~w(file line reason message)a)),
+      stale: report.stale
     ]
 
     [Homolog.Native.encode_json(document), ?\n]

@@ -11,17 +11,22 @@ defmodule Homolog.Clones.Format.SideBySide do
   @doc "Both fragments in full, in `width` characters."
   @spec render(Fragment.t(), Fragment.t(), pos_integer()) :: IO.ANSI.ansidata()
   def render(left, right, width) do
-    {in_left, in_right} = Snippet.compare(left, right)
+    pairs = rows(left, right)
     gutter = String.length("#{max(left.end_line, right.end_line)}")
-    widest = in_left |> Enum.concat(in_right) |> Enum.map(&Snippet.width/1) |> Enum.max()
+
+    widest =
+      Enum.max(for pair <- pairs, line <- Tuple.to_list(pair), line, do: Snippet.width(line))
+
     column = (div(width - 3, 2) - gutter - 1) |> max(@min_column) |> min(max(widest, 1))
 
-    rows = for {left, right} <- pair(in_left, in_right), do: row(left, right, gutter, column)
+    rows = for {left, right} <- pairs, do: row(left, right, gutter, column)
     [["left:  ", Console.place(left), "\n"], ["right: ", Console.place(right), "\n\n"], rows]
   end
 
-  # Equal lines are level. Between them, the changed lines of both sides pair up in order.
-  defp pair(lefts, rights) do
+  @doc "Equal lines are level. Between them, the changed lines of both sides pair up in order."
+  @spec rows(Fragment.t(), Fragment.t()) :: [{Snippet.line() | nil, Snippet.line() | nil}]
+  def rows(left, right) do
+    {lefts, rights} = Snippet.compare(left, right)
     [left_texts, right_texts] = for lines <- [lefts, rights], do: Enum.map(lines, &key/1)
     level(Native.common_lines(left_texts, right_texts), 0, 0, lefts, rights)
   end

@@ -4,6 +4,7 @@ use super::{Boilerplate, Options};
 use crate::mass::{Mass, masses};
 use crate::syntax::{self, definition_head, is_branch, is_module_definer, local_name, sections};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, sym};
+use serde::{Deserialize, Serialize};
 
 /// A `start_link/1` or a `child_spec/1` is lighter than this.
 const MAX_WIRING_MASS: Mass = 60;
@@ -29,7 +30,7 @@ const ANNOTATIONS: &[&str] = &[
     "moduletag",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Part {
     Code,
     /// Holds code but is none, as a module does. It ends a run.

@@ -1,8 +1,9 @@
 //! What a piece of code is made of, and whether that makes it data.
 
 use crate::outline::{Node, Sort, Weight};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Census {
     weight: Weight,
     pub operations: u32,

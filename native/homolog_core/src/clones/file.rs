@@ -7,9 +7,10 @@ use super::{Boilerplate, Options, suppression};
 use crate::mass::{Mass, masses};
 use crate::normalize::canonical;
 use crate::outline::{Outline, Outlined, mix, outline, own_label};
-use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, lex, ranges};
+use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, Position, lex, ranges};
 use crate::syntax::definition_head;
 use crate::tree::{Kind, NodeId, PerNode, Tree};
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// What Elixir's parser made of a file.
@@ -19,8 +20,11 @@ pub struct Parsed<'a> {
     pub quirks: ParserQuirks,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct File {
+    #[serde(skip)]
     pub path: String,
+    #[serde(skip)]
     pub(super) text: String,
     pub(super) lines: Lines,
     pub(super) outline: Outline,
@@ -31,7 +35,7 @@ pub struct File {
     pub(super) left_out: Vec<(ByteRange, Part)>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
     /// As written, less the boilerplate.
     pub mass: Mass,
@@ -73,6 +77,15 @@ impl File {
             facts,
             left_out,
         }
+    }
+
+    /// How many UTF-16 code units of its line come before `position`.
+    pub fn utf16_column(&self, position: Position) -> usize {
+        let (start, end) =
+            (self.lines.start(position.line), self.lines.offset(position).unwrap_or(0));
+        self.text
+            .get(start as usize..end as usize)
+            .map_or(0, |before| before.encode_utf16().count())
     }
 
     /// Whether `nodes` starts on a function's first clause and ends on a last one.

@@ -3,7 +3,9 @@
 //! Each file is read once into a [`File`]: an outline of its logic, without its boilerplate.
 //! [`detect`] then proposes families from three searches and keeps the maximal ones.
 
+pub mod baseline;
 mod boilerplate;
+mod cache;
 mod census;
 mod exact;
 mod explain;
@@ -23,6 +25,7 @@ pub use report::{CloneType, Family, Fragment, Report, Stats};
 
 use crate::mass::Mass;
 use crate::normalize;
+use baseline::Baseline;
 use serde::Deserialize;
 use span::{Corpus, Span};
 
@@ -80,12 +83,25 @@ impl Candidate {
 
 /// The same files give the same report, in any order and on any number of threads.
 /// `options` must be those that the files were read with.
-pub fn detect(mut files: Vec<&File>, options: &Options) -> Report {
+pub fn detect(files: Vec<&File>, options: &Options, baseline: Option<&Baseline>) -> Report {
+    let (corpus, mut report) = search(files, options);
+    baseline.into_iter().for_each(|baseline| baseline.apply(&corpus, &mut report));
+    report
+}
+
+/// The baseline that accepts every clone of `files`.
+pub fn accept_all(files: Vec<&File>, options: &Options) -> Baseline {
+    let (corpus, report) = search(files, options);
+    Baseline::of(&corpus, &report)
+}
+
+fn search<'s>(mut files: Vec<&'s File>, options: &'s Options) -> (Corpus<'s>, Report) {
     files.sort_by(|left, right| left.path.cmp(&right.path));
     let corpus = Corpus { files, options };
     let (mut candidates, near) =
         rayon::join(|| exact::candidates(&corpus), || near::search(&corpus));
     candidates.extend(near.candidates);
     candidates.retain(|candidate| candidate.spans().count() >= options.min_occurrences);
-    report::build(&corpus, &maximal::select(&corpus, candidates), near.cut_short)
+    let report = report::build(&corpus, &maximal::select(&corpus, candidates), near.cut_short);
+    (corpus, report)
 }

@@ -3,13 +3,16 @@
 use crate::source::ByteRange;
 use crate::syntax::{definition_head, is_module_definer, local_name};
 use crate::tree::{Kind, NodeId, PerNode, Tree, sym};
+use serde::{Deserialize, Serialize};
 
+#[derive(Serialize, Deserialize)]
 struct Owner {
     range: ByteRange,
     parent: Option<usize>,
     name: Name,
 }
 
+#[derive(Serialize, Deserialize)]
 enum Name {
     /// `is_absolute` for a `defimpl`, whose name does not start with its parent's.
     Module {
@@ -20,6 +23,7 @@ enum Name {
 }
 
 /// In the order of the source.
+#[derive(Serialize, Deserialize)]
 pub struct Owners(Vec<Owner>);
 
 impl Owners {

@@ -15,6 +15,10 @@ const ID_DIGITS: usize = 16;
 pub struct Report {
     pub clones: Vec<Family>,
     pub stats: Stats,
+    /// Each path with its number of lines.
+    pub files: Vec<(String, u32)>,
+    /// The id and the places of each entry of the baseline that no clone needs.
+    pub stale: Vec<(String, Vec<String>)>,
 }
 
 #[derive(Debug, Serialize)]
@@ -22,6 +26,8 @@ pub struct Stats {
     pub files: usize,
     pub lines: u64,
     pub clones: usize,
+    /// By the baseline. They are not among the clones, but their lines are duplicated.
+    pub accepted: usize,
     pub duplicated_lines: u64,
     pub duplicated_percent: f64,
     /// The pieces of code whose search for near misses ran out of budget.
@@ -48,6 +54,8 @@ pub struct Family {
     pub similarity: f64,
     pub fragments: Vec<Fragment>,
     pub suggestion: (),
+    #[serde(skip)]
+    pub(super) spans: Vec<Span>,
 }
 
 #[derive(Debug, Serialize)]
@@ -76,11 +84,13 @@ pub fn build(corpus: &Corpus, kept: &[Candidate], searches_cut_short: usize) -> 
         files: corpus.files.len(),
         lines,
         clones: clones.len(),
+        accepted: 0,
         duplicated_lines,
         duplicated_percent: (1e4 * duplicated_lines as f64 / lines.max(1) as f64).round() / 100.0,
         searches_cut_short,
     };
-    Report { clones, stats }
+    let files = corpus.files.iter().map(|file| (file.path.clone(), file.lines.count())).collect();
+    Report { clones, stats, files, stale: Vec::new() }
 }
 
 /// Rounds down, so that only equal code shows as 1.0.
@@ -105,6 +115,7 @@ fn family(corpus: &Corpus, candidate: &Candidate) -> Family {
         similarity: rounded(candidate.similarity),
         fragments,
         suggestion: (),
+        spans,
     }
 }
 

@@ -7,6 +7,7 @@ mod build;
 pub use build::{Outlined, outline, own_label};
 
 use crate::normalize::Numbering;
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -20,7 +21,7 @@ pub fn mix(seed: Key, value: u64) -> Key {
     xxh3_64_with_seed(&value.to_le_bytes(), seed)
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Sort {
     /// A literal, a name or a constructor.
     Data,
@@ -48,10 +49,12 @@ pub enum Sort {
     Glue,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Node {
+    #[serde(with = "postcard::fixint::le")]
     pub label: Key,
     /// Hashes the whole subtree, without regard to which variable is which.
+    #[serde(with = "postcard::fixint::le")]
     pub shape: Key,
     /// The nodes in this subtree, itself included.
     pub size: u32,
@@ -109,7 +112,7 @@ impl Node {
 }
 
 /// Nodes in pre-order.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Outline(pub Vec<Node>);
 
 impl Outline {

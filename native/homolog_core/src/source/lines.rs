@@ -1,16 +1,17 @@
 //! Converts between byte offsets and positions.
 
 use super::{ByteRange, Position, TextRange};
+use serde::{Deserialize, Serialize};
 
 /// A character, or in a string a whole grapheme, that takes several bytes but one column.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Wide {
     end: u32,
     /// Bytes beyond columns, from the start of the text to `end`.
     surplus: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Lines {
     starts: Vec<u32>,
     wide: Vec<Wide>,

@@ -1,0 +1,66 @@
+defmodule Homolog.Clones.Format.HTML do
+  @moduledoc false
+  # One page that needs nothing else. The report is data in it, which its script shows as text.
+
+  alias Homolog.Clones.Format.SideBySide
+  alias Homolog.Clones.Report
+  alias Homolog.Native
+
+  @assets for name <- ~w(page.html page.css treemap.js code.js page.js),
+              do: Path.expand("../../../../priv/report/#{name}", __DIR__)
+  for path <- @assets, do: @external_resource(path)
+
+  [page, style | scripts] = Enum.map(@assets, &File.read!/1)
+
+  @around_data page
+               |> String.replace("/* style */", style)
+               |> String.replace("/* script */", Enum.join(scripts, "\n"))
+               |> String.split("/* data */")
+
+  # The others of a larger family are listed, but not shown.
+  @max_compared 24
+
+  @doc "The whole page."
+  @spec render(Report.t()) :: iodata()
+  def render(%Report{} = report) do
+    clones =
+      report.clones |> Task.async_stream(&clone/1, timeout: :infinity) |> Enum.map(&elem(&1, 1))
+
+    skipped = for error <- report.skipped, do: Exception.message(error)
+
+    data =
+      Native.encode_compact_json(
+        stats: report.stats,
+        files: report.files,
+        clones: clones,
+        skipped: skipped
+      )
+
+    # No `</script>` and no `<!--` may come out of the user's code.
+    Enum.intersperse(@around_data, :binary.replace(data, "<", "\\u003c", [:global]))
+  end
+
+  defp clone(%{fragments: [first | others]} = clone) do
+    [
+      id: clone.id,
+      type: clone.type,
+      mass: clone.mass,
+      similarity: clone.similarity,
+      fragments:
+        Enum.map(clone.fragments, &Map.take(&1, ~w(file line end_line mass module function)a)),
+      comparisons:
+        for(
+          other <- Enum.take(others, @max_compared),
+          do: for({left, right} <- SideBySide.rows(first, other), do: [line(left), line(right)])
+        )
+    ]
+  end
+
+  # The number, and then pieces that are in turn the same and different.
+  defp line(nil), do: nil
+
+  defp line({number, pieces}) do
+    runs = Enum.chunk_by([{:same, ""} | pieces], &(elem(&1, 0) == :same))
+    [number | for(run <- runs, do: Enum.map_join(run, &elem(&1, 1)))]
+  end
+end

@@ -1,0 +1,110 @@
+defmodule Homolog.Clones.Index do
+  @moduledoc false
+  # The files of a scan, each held in Rust. Every front end finds its clones through this.
+
+  alias Homolog.{Error, Files, Native, Parallel}
+  alias Homolog.Clones.{Baseline, Cache, Config, Report, Since}
+  alias Homolog.Native.Problem
+  alias Homolog.Source.{Parser, Reader}
+
+  @enforce_keys [:config]
+  defstruct [:config, files: %{}, skipped: %{}]
+
+  @type t :: %__MODULE__{
+          config: Config.t(),
+          files: %{String.t() => reference()},
+          skipped: %{String.t() => Error.t()}
+        }
+
+  @type progress :: (pos_integer(), pos_integer() -> term())
+
+  @doc "Reads the files of `config`. `progress` is called with those done and their total."
+  @spec load(Config.t(), progress()) :: t()
+  def load(config, progress \\ fn _done, _total -> :ok end) do
+    {files, unlisted} = Files.find(config.paths, config.ignore)
+    cache = Cache.open(config)
+    {cached, missed} = Cache.load(cache, files)
+
+    index = %__MODULE__{
+      config: config,
+      files: Map.new(cached),
+      skipped: Map.new(unlisted, &{&1.file, &1})
+    }
+
+    total = length(missed)
+
+    missed
+    |> Parallel.stream(
+      &{Files.shown(&1),
+       with(
+         {:ok, file} <- read(&1, config),
+         do: tap({:ok, file}, fn _ -> Cache.store(cache, file) end)
+       )}
+    )
+    |> Stream.with_index(1)
+    |> Enum.reduce(index, fn {{name, result}, done}, index ->
+      progress.(done, total)
+      put(index, name, result)
+    end)
+  end
+
+  @doc "Reads one file into Rust."
+  @spec read(Path.t(), Config.t()) :: {:ok, reference()} | {:error, Error.t()}
+  def read(path, config) do
+    case Reader.read(path) do
+      {:ok, text} -> read_text(Files.shown(path), text, config)
+      {:error, error} -> {:error, %{error | file: Files.shown(path)}}
+    end
+  end
+
+  @doc "The same for text that is at hand, which must be valid UTF-8."
+  @spec read_text(String.t(), String.t(), Config.t()) :: {:ok, reference()} | {:error, Error.t()}
+  def read_text(name, text, config) do
+    # Line ends would otherwise make a difference inside heredocs.
+    text = :binary.replace(text, "\r\n", "\n", [:global])
+
+    with {:ok, ast} <- Parser.for_scan(text),
+         {:ok, file} <-
+           Native.read_for_clones(name, text, ast, Parser.quirks(), Config.for_native(config)) do
+      {:ok, file}
+    else
+      {:error, problem} -> {:error, %{Problem.to_error(problem) | file: name}}
+    end
+  rescue
+    error ->
+      message = "Homolog failed on this file, which is a bug: #{Exception.message(error)}"
+      {:error, %Error{reason: :internal, file: name, message: message}}
+  end
+
+  @doc "Sets what reading the file `name` gave."
+  @spec put(t(), String.t(), {:ok, reference()} | {:error, Error.t()}) :: t()
+  def put(index, name, {:ok, file}),
+    do: %{
+      index
+      | files: Map.put(index.files, name, file),
+        skipped: Map.delete(index.skipped, name)
+    }
+
+  def put(index, name, {:error, error}),
+    do: %{
+      index
+      | files: Map.delete(index.files, name),
+        skipped: Map.put(index.skipped, name, error)
+    }
+
+  @doc "Compares the files. Raises `ArgumentError` if the baseline or git cannot be used."
+  @spec report(t()) :: Report.t()
+  def report(%__MODULE__{config: config} = index) do
+    found = Baseline.detect!(Map.values(index.files), config)
+
+    report = %Report{
+      clones: found.clones,
+      stats: Map.delete(found.stats, :__struct__),
+      files: Map.new(found.files),
+      stale: for({id, places} <- found.stale, do: %{id: id, places: places}),
+      skipped: index.skipped |> Map.values() |> Enum.sort_by(& &1.file)
+    }
+
+    if config.since, do: Since.filter!(report, config.since), else: report
+  end
+end

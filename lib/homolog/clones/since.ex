@@ -1,0 +1,91 @@
+defmodule Homolog.Clones.Since do
+  @moduledoc false
+  # Keeps the clones that touch lines which changed since a git ref.
+
+  alias Homolog.Clones.Report
+
+  # Whatever the user's own git settings are, both listings have the same files in the same order.
+  @diff ~w(diff --no-color --no-ext-diff --no-textconv --no-relative --find-renames --diff-filter=AMR
+           --text --ignore-submodules)
+
+  @doc "Raises `ArgumentError` if there is no git, no repository or no such ref."
+  @spec filter!(Report.t(), String.t()) :: Report.t()
+  def filter!(%Report{} = report, ref) do
+    folder =
+      report.files |> Map.keys() |> Enum.min(fn -> "." end) |> Path.expand() |> existing_folder()
+
+    changes = changes!(folder, ref)
+    touched? = fn fragment -> touches?(changes[Path.expand(fragment.file)], fragment) end
+    clones = Enum.filter(report.clones, &Enum.any?(&1.fragments, touched?))
+    %{report | clones: clones, stats: %{report.stats | clones: length(clones)}}
+  end
+
+  defp existing_folder(path),
+    do: if(File.dir?(path), do: path, else: existing_folder(Path.dirname(path)))
+
+  defp touches?(nil, _fragment), do: false
+  defp touches?(:all, _fragment), do: true
+
+  defp touches?(hunks, fragment) do
+    Enum.any?(hunks, fn
+      # Lines were removed after this one.
+      {line, 0} -> line >= fragment.line and line < fragment.end_line
+      {first, count} -> first <= fragment.end_line and first + count > fragment.line
+    end)
+  end
+
+  defp changes!(folder, ref) do
+    root =
+      Path.expand(
+        line(git(folder, ~w(rev-parse --show-cdup))) || fail("#{folder} is in no git repository"),
+        folder
+      )
+
+    commit =
+      line(
+        git(root, ["rev-parse", "--verify", "--quiet", "--end-of-options", ref <> "^{commit}"])
+      ) || fail("git knows no commit #{inspect(ref)}")
+
+    # What was done on the other branch since this one left it is not this one's change.
+    base = line(git(root, ["merge-base", commit, "HEAD"])) || commit
+    only = [base, "--", "*.ex", "*.exs"]
+
+    [_before | patches] =
+      String.split(
+        "\n" <> git!(root, @diff ++ ~w(--unified=0 --inter-hunk-context=0) ++ only),
+        "\ndiff --git "
+      )
+
+    changed =
+      Enum.zip(
+        names(git!(root, @diff ++ ~w(--name-only -z) ++ only)),
+        Enum.map(patches, &hunks/1)
+      )
+
+    untracked =
+      for name <- names(git!(root, ~w(ls-files --others --exclude-standard -z))), do: {name, :all}
+
+    Map.new(changed ++ untracked, fn {name, hunks} -> {Path.join(root, name), hunks} end)
+  end
+
+  defp hunks(patch) do
+    for [first | count] <-
+          Regex.scan(~r/\n@@ -\S+ \+(\d+)(?:,(\d+))? @@/, patch, capture: :all_but_first),
+        do: {String.to_integer(first), String.to_integer(List.first(count, "1"))}
+  end
+
+  defp names(listing), do: String.split(listing, <<0>>, trim: true)
+  defp line(output), do: output && String.trim_trailing(output, "\n")
+  defp git!(folder, arguments), do: git(folder, arguments) || fail("git #{hd(arguments)} failed")
+
+  defp git(folder, arguments) do
+    git = System.find_executable("git") || fail("git is not installed")
+
+    with {output, 0} <- System.cmd(git, ["-c", "core.safecrlf=false" | arguments], cd: folder),
+         do: output,
+         else: (_failure -> nil)
+  end
+
+  @spec fail(String.t()) :: no_return()
+  defp fail(cause), do: raise(ArgumentError, "cannot tell what changed: #{cause}")
+end

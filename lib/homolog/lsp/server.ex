@@ -1,0 +1,159 @@
+defmodule Homolog.LSP.Server do
+  @moduledoc false
+  # Answers an editor. It takes all waiting messages before it compares, so typing builds no queue.
+
+  alias Homolog.{Command, Files}
+  alias Homolog.LSP.{Wire, Workspace}
+
+  @capabilities [
+    positionEncoding: "utf-16",
+    textDocumentSync: [openClose: true, change: 1, save: [includeText: false]]
+  ]
+  @errors [
+    parse: -32700,
+    invalid_request: -32600,
+    unknown_method: -32601,
+    not_initialized: -32002
+  ]
+
+  # `:owed` has the documents that are to be answered even if their diagnostics stay the same.
+  defstruct [
+    :device,
+    :workspace,
+    :complaint,
+    phase: :new,
+    stale?: false,
+    owed: [],
+    published: %{}
+  ]
+
+  @doc "Serves `device`, which must be in binary mode, and gives the exit status."
+  @spec run(IO.device(), Workspace.t()) :: 0 | 1
+  def run(device, workspace) do
+    server = self()
+    spawn_link(fn -> forward(device, server) end)
+    loop(%__MODULE__{device: device, workspace: workspace})
+  end
+
+  defp forward(device, server) do
+    message = Wire.read(device)
+    send(server, {__MODULE__, message})
+
+    unless message == :closed or match?({:ok, %{"method" => "exit"}}, message),
+      do: forward(device, server)
+  end
+
+  defp loop(state) do
+    receive do
+      {__MODULE__, :closed} -> status(state)
+      {__MODULE__, {:ok, %{"method" => "exit"}}} -> status(state)
+      {__MODULE__, :invalid} -> loop(refuse(state, nil, :parse, "the message is no JSON object"))
+      {__MODULE__, {:ok, message}} -> loop(handle(state, message))
+    after
+      if(state.stale? and state.phase == :running, do: 0, else: :infinity) -> loop(publish(state))
+    end
+  end
+
+  defp status(state), do: if(state.phase == :stopped, do: 0, else: 1)
+
+  defp handle(state, %{"id" => id, "method" => method} = request)
+       when is_integer(id) or is_binary(id) do
+    case {state.phase, method} do
+      {:new, "initialize"} ->
+        enter(request["params"])
+
+        result = [
+          capabilities: @capabilities,
+          serverInfo: [name: "homolog", version: Command.version()]
+        ]
+
+        reply(%{state | phase: :running}, id, result: result)
+
+      {:new, _} ->
+        refuse(state, id, :not_initialized, "the first request must be initialize")
+
+      {:running, "shutdown"} ->
+        reply(%{if(state.stale?, do: publish(state), else: state) | phase: :stopped}, id,
+          result: nil
+        )
+
+      {:running, method} when method != "initialize" ->
+        refuse(state, id, :unknown_method, "Homolog has no such method")
+
+      _ ->
+        refuse(state, id, :invalid_request, "this request comes too late")
+    end
+  end
+
+  defp handle(%{phase: :running} = state, %{"method" => method} = notification) do
+    case {method, notification["params"]} do
+      {"textDocument/didOpen",
+       %{"textDocument" => %{"uri" => "file:" <> _ = uri, "text" => text}}}
+      when is_binary(text) ->
+        change(state, [uri], &Workspace.edit(&1, uri, text))
+
+      {"textDocument/didChange",
+       %{"textDocument" => %{"uri" => "file:" <> _ = uri}, "contentChanges" => [_ | _] = changes}} ->
+        with %{"text" => text} = whole when is_binary(text) and not is_map_key(whole, "range") <-
+               List.last(changes),
+             do: change(state, [uri], &Workspace.edit(&1, uri, text)),
+             else: (_ -> state)
+
+      {"textDocument/didSave", %{"textDocument" => %{"uri" => "file:" <> _ = uri}}} ->
+        change(state, [uri], &Workspace.forget_disk/1)
+
+      {"textDocument/didClose", %{"textDocument" => %{"uri" => "file:" <> _ = uri}}} ->
+        change(state, [], &Workspace.close(&1, uri))
+
+      {method, _params} when method in ["initialized", "workspace/didChangeWatchedFiles"] ->
+        change(state, [], &Workspace.forget_disk/1)
+
+      _ ->
+        state
+    end
+  end
+
+  defp handle(state, _message), do: state
+
+  # An editor may start the server anywhere, or in one project of several below its root.
+  defp enter(%{"rootUri" => "file:" <> _ = uri}) do
+    root = Files.from_uri(uri)
+    unless List.starts_with?(Path.split(File.cwd!()), Path.split(root)), do: File.cd(root)
+  end
+
+  defp enter(_params), do: nil
+
+  defp change(state, uris, update),
+    do: %{state | workspace: update.(state.workspace), stale?: true, owed: uris ++ state.owed}
+
+  defp publish(state) do
+    workspace = Workspace.refresh(state.workspace)
+    current = Workspace.diagnostics(workspace)
+
+    for uri <- Enum.uniq(state.owed ++ Map.keys(state.published) ++ Map.keys(current)),
+        uri in state.owed or current[uri] != state.published[uri],
+        do:
+          notify(state, "textDocument/publishDiagnostics",
+            uri: uri,
+            diagnostics: current[uri] || []
+          )
+
+    # The VM cannot see how much Rust holds for the files that were replaced.
+    :erlang.garbage_collect()
+    %{state | workspace: workspace, published: current, stale?: false, owed: [], complaint: nil}
+  rescue
+    error in [ArgumentError, Homolog.Error] ->
+      complaint = "Homolog: " <> Exception.message(error)
+
+      if complaint != state.complaint,
+        do: notify(state, "window/showMessage", type: 1, message: complaint)
+
+      %{state | stale?: false, complaint: complaint}
+  end
+
+  defp notify(state, method, params), do: Wire.write(state.device, method: method, params: params)
+  defp reply(state, id, outcome), do: tap(state, &Wire.write(&1.device, [id: id] ++ outcome))
+
+  defp refuse(state, id, error, message),
+    do: reply(state, id, error: [code: @errors[error], message: message])
+end

@@ -1,0 +1,270 @@
+//! The clones that a team has accepted, and whether a clone is among them.
+//!
+//! An id changes when a clone shrinks, splits or joins its neighbour. So an entry also has the
+//! clone's content as small hashes, and a clone is accepted if entries hold nearly all of its own.
+//!
+//! Users store baselines: any change to what goes into the content needs a new `VERSION`.
+
+use super::span::{Corpus, Span};
+use super::{Family, Report};
+use crate::outline::mix;
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use std::cmp::Reverse;
+
+pub const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Baseline {
+    pub schema_version: u32,
+    /// By id.
+    pub clones: Vec<Entry>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Entry {
+    pub id: String,
+    pub copies: u32,
+    /// For the reviewer. Nothing is matched by them.
+    #[serde(default)]
+    pub places: Vec<String>,
+    pub content: String,
+}
+
+/// The hash of a node's label with its parent's, in three bytes.
+type Piece = u32;
+
+/// How often each piece occurs.
+type Content = FxHashMap<Piece, u32>;
+
+/// What at least two of the fragments have.
+fn content(corpus: &Corpus, spans: &[Span]) -> Content {
+    let mut two_highest: FxHashMap<Piece, [u32; 2]> = FxHashMap::default();
+    for &span in spans {
+        let (cut, mut counts) = (corpus.cut(span), Content::default());
+        for (parent, node) in cut.0.iter().enumerate().skip(1) {
+            for child in cut.children(parent) {
+                *counts.entry(mix(node.label, cut.0[child].label) as Piece >> 8).or_default() += 1;
+            }
+        }
+        for (piece, count) in counts {
+            let [first, second] = two_highest.entry(piece).or_default();
+            (*first, *second) = (count.max(*first), count.min(*first).max(*second));
+        }
+    }
+    two_highest
+        .into_iter()
+        .filter(|(_, [_, second])| *second > 0)
+        .map(|(piece, [_, second])| (piece, second))
+        .collect()
+}
+
+fn encode(content: Content) -> String {
+    let mut pieces: Vec<_> = content
+        .into_iter()
+        .flat_map(|(piece, count)| std::iter::repeat_n(piece, count as usize))
+        .collect();
+    pieces.sort_unstable();
+    BASE64.encode(
+        pieces
+            .into_iter()
+            .flat_map(|piece| piece.to_be_bytes().into_iter().skip(1))
+            .collect::<Vec<_>>(),
+    )
+}
+
+fn decode(text: &str) -> Option<Content> {
+    let (bytes, mut content) =
+        (BASE64.decode(text).ok().filter(|bytes| bytes.len() % 3 == 0)?, Content::default());
+    bytes.as_chunks().0.iter().for_each(|&[a, b, c]| {
+        *content.entry(Piece::from_be_bytes([0, a, b, c])).or_default() += 1
+    });
+    Some(content)
+}
+
+/// What an entry has not yet been used for.
+struct Allowance {
+    copies: u32,
+    size: u32,
+    /// Each piece, counted once for each copy beyond the first.
+    left: FxHashMap<Piece, u64>,
+    is_used: bool,
+}
+
+fn is_nearly_all(part: u32, whole: u32) -> bool {
+    10 * u64::from(part) >= 9 * u64::from(whole)
+}
+
+impl Baseline {
+    pub(super) fn of(corpus: &Corpus, report: &Report) -> Self {
+        let entry = |family: &Family| {
+            let place = |fragment: &super::Fragment| {
+                let owner: Vec<_> = [&fragment.module, &fragment.function]
+                    .into_iter()
+                    .flatten()
+                    .map(String::as_str)
+                    .collect();
+                format!("{} {}", fragment.file, owner.join(".")).trim_end().to_owned()
+            };
+            let mut places: Vec<_> = family.fragments.iter().map(place).collect();
+            places.sort();
+            places.dedup();
+            Entry {
+                id: family.id.clone(),
+                copies: family.spans.len() as u32,
+                places,
+                content: encode(content(corpus, &family.spans)),
+            }
+        };
+        let mut clones: Vec<_> = report.clones.par_iter().map(entry).collect();
+        clones.sort_by(|left, right| left.id.cmp(&right.id));
+        Self { schema_version: VERSION, clones }
+    }
+
+    /// The first entry whose content Homolog did not write.
+    pub fn damaged_entry(&self) -> Option<&Entry> {
+        self.clones.iter().find(|entry| decode(&entry.content).is_none())
+    }
+
+    /// Takes the accepted clones out of `report`, and notes the entries that none needed.
+    pub(super) fn apply(&self, corpus: &Corpus, report: &mut Report) {
+        let mut ledger = Ledger::new(&self.clones);
+        let by_id: FxHashMap<_, _> =
+            self.clones.iter().map(|entry| entry.id.as_str()).zip(0..).collect();
+        let contents: Vec<_> =
+            report.clones.par_iter().map(|family| content(corpus, &family.spans)).collect();
+        let own_entry = |index: usize| by_id.get(report.clones[index].id.as_str()).copied();
+        // An unchanged clone has first claim to its entry, and a larger one comes before its parts.
+        let mut order: Vec<_> = (0..contents.len()).collect();
+        order
+            .sort_by_key(|&index| (own_entry(index).is_none(), Reverse(report.clones[index].mass)));
+        let mut is_accepted = vec![false; order.len()];
+        for index in order {
+            is_accepted[index] =
+                ledger.accept(&report.clones[index].spans, &contents[index], own_entry(index));
+        }
+        let mut verdicts = is_accepted.iter();
+        report.clones.retain(|_| verdicts.next() == Some(&false));
+        report.stats.accepted = is_accepted.len() - report.clones.len();
+        report.stats.clones = report.clones.len();
+        let unused =
+            self.clones.iter().zip(ledger.allowances).filter(|(_, allowance)| !allowance.is_used);
+        report.stale = unused.map(|(entry, _)| (entry.id.clone(), entry.places.clone())).collect();
+    }
+}
+
+struct Ledger {
+    allowances: Vec<Allowance>,
+    by_piece: FxHashMap<Piece, Vec<usize>>,
+    /// By file.
+    accepted: FxHashMap<u32, Vec<Span>>,
+}
+
+impl Ledger {
+    fn new(entries: &[Entry]) -> Self {
+        let mut ledger = Self {
+            allowances: Vec::new(),
+            by_piece: FxHashMap::default(),
+            accepted: FxHashMap::default(),
+        };
+        for (index, entry) in entries.iter().enumerate() {
+            let (content, extra) = (
+                decode(&entry.content).unwrap_or_default(),
+                u64::from(entry.copies.saturating_sub(1)),
+            );
+            content.keys().for_each(|&piece| ledger.by_piece.entry(piece).or_default().push(index));
+            let (size, left) = (
+                content.values().sum(),
+                content.into_iter().map(|(piece, count)| (piece, u64::from(count) * extra)),
+            );
+            ledger.allowances.push(Allowance {
+                copies: entry.copies,
+                size,
+                left: left.collect(),
+                is_used: false,
+            });
+        }
+        ledger
+    }
+
+    fn accept(&mut self, spans: &[Span], content: &Content, own: Option<usize>) -> bool {
+        let is_known = |span: &&Span| {
+            let accepted = self.accepted.get(&span.file).into_iter().flatten();
+            accepted.into_iter().any(|outer| is_nearly_all(outer.overlap(**span), span.size()))
+        };
+        // A copy that lies inside an accepted one is paid for already.
+        let extra = (spans.len() - spans.iter().filter(is_known).count().max(1)) as u64;
+        let fitting = own.filter(|&own| self.allowances[own].copies as usize >= spans.len());
+        own.into_iter().for_each(|own| self.allowances[own].is_used = true);
+        let shares = match (own, fitting) {
+            (_, Some(own)) => Some(vec![(own, content.clone())]),
+            (Some(_), None) => None,
+            (None, None) => self.cover(content.clone(), spans.len(), extra),
+        };
+        for (index, share) in shares.iter().flatten() {
+            let allowance = &mut self.allowances[*index];
+            allowance.is_used = true;
+            for (piece, count) in share {
+                allowance
+                    .left
+                    .entry(*piece)
+                    .and_modify(|left| *left = left.saturating_sub(u64::from(*count) * extra));
+            }
+        }
+        spans
+            .iter()
+            .filter(|_| shares.is_some())
+            .for_each(|&span| self.accepted.entry(span.file).or_default().push(span));
+        shares.is_some()
+    }
+
+    /// The entries that hold nearly all of `wanted` between them, each with its share. An entry
+    /// counts only if it holds all that is still wanted, or is itself wanted whole.
+    fn cover(
+        &self,
+        mut wanted: Content,
+        copies: usize,
+        extra: u64,
+    ) -> Option<Vec<(usize, Content)>> {
+        let (total, mut shares): (u32, Vec<(usize, Content)>) = (wanted.values().sum(), Vec::new());
+        let available = |index: usize, piece: &Piece, count: u32| {
+            let left = self.allowances[index]
+                .left
+                .get(piece)
+                .map_or(0, |left| left.checked_div(extra).unwrap_or(u64::MAX));
+            left.min(count.into()) as u32
+        };
+        loop {
+            let missing: u32 = wanted.values().sum();
+            if is_nearly_all(total - missing, total) {
+                return Some(shares);
+            }
+            let mut overlaps: FxHashMap<usize, u32> = FxHashMap::default();
+            for (piece, &count) in &wanted {
+                let holders = self.by_piece.get(piece).into_iter().flatten();
+                holders.for_each(|&index| {
+                    *overlaps.entry(index).or_default() += available(index, piece, count)
+                });
+            }
+            let fits = |&(index, overlap): &(usize, u32)| {
+                let allowance = &self.allowances[index];
+                overlap > 0
+                    && allowance.copies as usize >= copies
+                    && is_nearly_all(overlap, missing.min(allowance.size))
+                    && shares.iter().all(|(taken, _)| *taken != index)
+            };
+            let (best, _) = overlaps.into_iter().filter(fits).max_by_key(|&(index, overlap)| {
+                (overlap, Reverse((self.allowances[index].size, index)))
+            })?;
+            let share: Content = wanted
+                .iter()
+                .map(|(piece, &count)| (*piece, available(best, piece, count)))
+                .collect();
+            wanted.iter_mut().for_each(|(piece, count)| *count -= share[piece]);
+            shares.push((best, share));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+defmodule Homolog.Clones.CacheTest do
+  use ExUnit.Case, async: true
+
+  import Homolog.Test.Project
+
+  alias Homolog.Clones.{Config, Scan}
+
+  setup do
+    files = %{
+      "a.ex" => module("A", large() <> "\n" <> small()),
+      "b.ex" => module("B", String.replace(large(), "  rate =", "  log(user)\n  rate =")),
+      "c.ex" => module("C", small())
+    }
+
+    %{folder: write(files), cache: write(%{})}
+  end
+
+  # Gives how many files were parsed, once the report has proved to be the uncached one.
+  defp parsed(%{folder: folder, cache: cache}, options \\ []) do
+    count = :counters.new(1, [])
+    config = Config.load!([folder], [config: false, cache_dir: cache] ++ options)
+    report = Scan.run(config, fn _done, _total -> :counters.add(count, 1, 1) end)
+    assert report.clones != []
+    assert report == Scan.run(%{config | cache: false})
+    :counters.get(count, 1)
+  end
+
+  test "only changed files are parsed, whatever their size and time", context do
+    assert parsed(context) == 3
+    assert parsed(context) == 0
+    path = Path.join(context.folder, "c.ex")
+    stat = File.stat!(path)
+    File.write!(path, String.replace(File.read!(path), "30", "31"))
+    File.write_stat!(path, stat)
+    assert parsed(context) == 1
+  end
+
+  test "other options have entries of their own", context do
+    assert parsed(context) == 3
+    assert parsed(context, min_mass: 50) == 3
+    assert parsed(context) == 0
+  end
+
+  test "a damaged entry is a miss", context do
+    parsed(context)
+
+    flip = fn bytes ->
+      <<front::binary-200, byte, rest::binary>> = bytes
+      <<front::binary, Bitwise.bxor(byte, 1), rest::binary>>
+    end
+
+    for damage <- [flip, &binary_part(&1, 0, 100), fn _ -> "" end] do
+      for path <- Path.wildcard("#{context.cache}/*/*"),
+          Path.basename(path) != "made",
+          do: File.write!(path, damage.(File.read!(path)))
+
+      assert parsed(context) == 3
+    end
+  end
+
+  test "runs may share it", context do
+    1..8 |> Enum.map(fn _ -> Task.async(fn -> parsed(context) end) end) |> Task.await_many(60_000)
+    assert parsed(context) == 0
+  end
+
+  test "a cache that cannot be written is none", context do
+    context = %{context | cache: Path.join(context.folder, "a.ex")}
+    assert [parsed(context), parsed(context)] == [3, 3]
+  end
+end

@@ -1,0 +1,69 @@
+defmodule Mix.Tasks.Clones.LspTest do
+  use ExUnit.Case, async: true
+
+  import Homolog.Test.Editor
+  import Homolog.Test.Project
+
+  setup do
+    folder =
+      write(%{
+        "lib/a é.ex" => module("A", small()),
+        "lib/b.ex" => module("B", small()),
+        ".homolog.exs" => ~s[IO.puts("")\n\[\]]
+      })
+
+    %{folder: folder, a: "#{folder}/lib/a é.ex", b: "#{folder}/lib/b.ex"}
+  end
+
+  test "follows a buffer, and keeps its result while it does not parse",
+       %{a: a, b: b} = context do
+    port = start(context.folder)
+    assert [found] = edit(port, "didOpen", b, File.read!(b))
+    assert [%{"location" => %{"uri" => uri}}] = found["relatedInformation"]
+    assert Homolog.Files.from_uri(uri) == a
+    assert found["range"]["start"] == %{"line" => 1, "character" => 0}
+    assert edit(port, "didChange", b, "defmodule B do (") == [found]
+    assert edit(port, "didSave", b, "") == [found]
+    assert edit(port, "didChange", b, ":other") == []
+    assert diagnostics(port, a) == []
+    assert [_on_disk] = edit(port, "didClose", b, "")
+  end
+
+  test "columns count UTF-16 units", %{b: b} = context do
+    text = module("B", ~s(@x "😀é"; ) <> small())
+    assert [found] = context.folder |> start() |> edit("didOpen", b, text)
+    assert found["range"]["start"] == %{"line" => 1, "character" => 10}
+  end
+
+  test "wrong messages are refused, and the server ends as it is asked to", context do
+    port = start(context.folder)
+    tell(port, "{not json")
+    assert %{"error" => %{"code" => -32700}} = next(port)
+    tell(port, method: "textDocument/didOpen", params: [textDocument: 1])
+    tell(port, id: 2, method: "textDocument/hover")
+    assert %{"id" => 2, "error" => %{"code" => -32601}} = next(port)
+    tell(port, id: 3, method: "shutdown")
+    assert %{"id" => 3, "result" => nil} = next(port)
+    tell(port, method: "exit")
+    assert_receive {^port, {:exit_status, 0}}, 30_000
+  end
+
+  test "a wrong config is shown, and the server goes on", %{b: b} = context do
+    File.write!("#{context.folder}/.homolog.exs", "[min_mas: 1]")
+    port = start(context.folder)
+    tell(port, method: "initialized")
+    assert next(port)["params"]["message"] =~ "min_mas"
+    File.rm!("#{context.folder}/.homolog.exs")
+    assert [_] = edit(port, "didSave", b, "")
+  end
+
+  @tag :neovim
+  test "Neovim shows a clone until it is edited away", %{folder: folder} do
+    script = Path.expand("../../fixtures/neovim.lua", __DIR__)
+    env = [{"SERVER", Enum.join(command(), "\n")}, {"PATH", path()}, {"HOME", folder}]
+    arguments = ~w(--headless --clean -n lib/b.ex -S) ++ [script]
+
+    assert System.cmd("nvim", arguments, cd: folder, env: env) ==
+             {"2 Duplicate code (identical, mass 32), also in lib/a é.ex:2\n--\n--\n", 0}
+  end
+end
