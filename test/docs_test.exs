@@ -2,6 +2,7 @@ defmodule DocsTest do
   use ExUnit.Case, async: true
 
   doctest Homolog.Test.Pages.Comparing
+  doctest Homolog.Test.Pages.Credo
   doctest Homolog.Test.Pages.Detection
   doctest Homolog.Test.Pages.Facts
   doctest Homolog.Test.Pages.Hashing
