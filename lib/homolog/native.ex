@@ -39,7 +39,7 @@ defmodule Homolog.Native do
     find_files: 3,
     read_file: 2,
     read_for_clones: 5,
-    detect_clones: 3,
+    detect_clones: 4,
     make_baseline: 2,
     utf16_columns: 1,
     load_cached: 3,

@@ -2,16 +2,16 @@ defmodule Homolog.Clones.Baseline do
   @moduledoc false
   # Reads and writes the file of accepted clones. Rust decides what it accepts.
 
-  alias Homolog.Clones.Config
+  alias Homolog.Clones.{Cache, Config}
   alias Homolog.Native
   alias Homolog.Source.{Reader, Writer}
 
   @max_bytes 256 * 1024 * 1024
 
   @doc "What Rust finds in `files`, less what the baseline of `config` accepts."
-  @spec detect!([reference()], Config.t()) :: map()
-  def detect!(files, %{baseline: path} = config) do
-    case Native.detect_clones(files, Config.for_native(config), path && read!(path)) do
+  @spec detect!([reference()], Config.t(), Cache.t()) :: map()
+  def detect!(files, %{baseline: path} = config, cache) do
+    case Native.detect_clones(files, Config.for_native(config), path && read!(path), cache) do
       {:ok, found} ->
         found
 

@@ -47,7 +47,7 @@ defmodule Homolog.Clones.Cache do
     named = for {path, _size} <- files, do: {path, Files.shown(path)}
     loaded = Enum.zip([Native.load_cached(named, cache, Reader.max_bytes()), named, files])
     missed = for {nil, _name, file} <- loaded, do: file
-    if missed != [], do: prepare(folder)
+    _ = if missed != [], do: prepare(folder)
     {for({file, {_path, name}, _} <- loaded, file, do: {name, file}), missed}
   end
 
@@ -59,12 +59,13 @@ defmodule Homolog.Clones.Cache do
     {root, oldest} = {Path.dirname(folder), System.os_time(:second) - @max_age_seconds}
 
     # A folder's own time moves with each new entry, so a mark tells when it was made.
-    for {:ok, names} <- [File.ls(root)],
-        <<"clones-", _salt::binary-32>> = name <- names,
-        {:ok, %{mtime: made}} when made < oldest <- [
-          File.stat(Path.join([root, name, "made"]), time: :posix)
-        ],
-        do: File.rm_rf(Path.join(root, name))
+    _removed =
+      for {:ok, names} <- [File.ls(root)],
+          <<"clones-", _salt::binary-32>> = name <- names,
+          {:ok, %{mtime: made}} when made < oldest <- [
+            File.stat(Path.join([root, name, "made"]), time: :posix)
+          ],
+          do: File.rm_rf(Path.join(root, name))
 
     with :ok <- File.mkdir_p(folder), do: File.write(Path.join(folder, "made"), "", [:exclusive])
   end

@@ -8,10 +8,11 @@ defmodule Homolog.Clones.Index do
   alias Homolog.Source.{Parser, Reader}
 
   @enforce_keys [:config]
-  defstruct [:config, files: %{}, skipped: %{}]
+  defstruct [:config, :cache, files: %{}, skipped: %{}]
 
   @type t :: %__MODULE__{
           config: Config.t(),
+          cache: Cache.t(),
           files: %{String.t() => reference()},
           skipped: %{String.t() => Error.t()}
         }
@@ -27,6 +28,7 @@ defmodule Homolog.Clones.Index do
 
     index = %__MODULE__{
       config: config,
+      cache: cache,
       files: Map.new(cached),
       skipped: Map.new(unlisted, &{&1.file, &1})
     }
@@ -95,7 +97,7 @@ defmodule Homolog.Clones.Index do
   @doc "Compares the files. Raises `ArgumentError` if the baseline or git cannot be used."
   @spec report(t()) :: Report.t()
   def report(%__MODULE__{config: config} = index) do
-    found = Baseline.detect!(Map.values(index.files), config)
+    found = Baseline.detect!(Map.values(index.files), config, index.cache)
 
     report = %Report{
       clones: found.clones,

@@ -60,7 +60,7 @@ defmodule Homolog.LSP.Server do
        when is_integer(id) or is_binary(id) do
     case {state.phase, method} do
       {:new, "initialize"} ->
-        enter(request["params"])
+        _ = enter(request["params"])
 
         result = [
           capabilities: @capabilities,

@@ -1,8 +1,8 @@
-//! Keeps each scanned file on disk, in one entry for its path and its salt.
+//! Keeps each scanned file on disk, in one entry for its path and its salt, and the last alignments.
 
 use crate::clones::Scanned;
 use crate::files::path_of;
-use homolog_core::clones::File;
+use homolog_core::clones::{Alignments, File};
 use rayon::prelude::*;
 use rustler::{Binary, ResourceArc};
 use std::io::Read;
@@ -12,8 +12,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// No source that Homolog reads gives a larger entry.
 const MAX_BYTES: u64 = 1 << 30;
 
+const ALIGNMENTS: &str = "alignments";
+
 /// `{folder, salt}`
-type Cache<'a> = (Binary<'a>, Binary<'a>);
+pub type Cache<'a> = (Binary<'a>, Binary<'a>);
 
 fn entry(folder: &Path, name: &str) -> PathBuf {
     folder.join(&blake3::hash(name.as_bytes()).to_hex()[..32])
@@ -53,14 +55,27 @@ fn load_cached(
 /// A cache that cannot be written only makes the next scan slower.
 #[rustler::nif(schedule = "DirtyIo")]
 fn store_cached(file: ResourceArc<Scanned>, cache: Cache) -> bool {
-    static WRITTEN: AtomicU64 = AtomicU64::new(0);
     let target = entry(&path_of(&cache.0), &file.0.path);
+    file.0.to_bytes(&cache.1).is_some_and(|bytes| write(&target, &bytes))
+}
+
+pub fn load_alignments((folder, salt): Cache) -> Option<Alignments> {
+    Alignments::from_bytes(&read(&path_of(&folder).join(ALIGNMENTS), MAX_BYTES)?, &salt)
+}
+
+pub fn store_alignments(alignments: &Alignments, (folder, salt): Cache) -> bool {
+    let target = path_of(&folder).join(ALIGNMENTS);
+    alignments.to_bytes(&salt).is_some_and(|bytes| write(&target, &bytes))
+}
+
+/// Another run sees the old entry or the new one, and never a part.
+fn write(target: &Path, bytes: &[u8]) -> bool {
+    static WRITTEN: AtomicU64 = AtomicU64::new(0);
     let temporary = target.with_extension(format!(
         "{}-{}",
         std::process::id(),
         WRITTEN.fetch_add(1, Ordering::Relaxed)
     ));
-    let Some(bytes) = file.0.to_bytes(&cache.1) else { return false };
     let stored =
         std::fs::write(&temporary, bytes).and_then(|()| std::fs::rename(&temporary, target));
     stored.inspect_err(|_| drop(std::fs::remove_file(&temporary))).is_ok()

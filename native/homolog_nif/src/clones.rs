@@ -1,5 +1,6 @@
 //! The NIFs behind `Homolog.Clones`.
 
+use crate::cache::{self, Cache};
 use crate::plain::Plain;
 use crate::schedule::{Budget, run};
 use crate::term::{Dialect, decode};
@@ -40,10 +41,16 @@ fn detect_clones(
     files: Vec<ResourceArc<Scanned>>,
     options: Plain<Options>,
     baseline: Option<&str>,
+    cache: Option<Cache>,
 ) -> Result<SerdeTerm<Report>, String> {
     let (files, baseline) =
         (files.iter().map(|file| &file.0).collect(), baseline.map(read_baseline).transpose()?);
-    Ok(SerdeTerm(clones::detect(files, &options.value, baseline.as_ref())))
+    let earlier = cache.and_then(cache::load_alignments).unwrap_or_default();
+    let (report, alignments) = clones::detect(files, &options.value, baseline.as_ref(), &earlier);
+    if let Some(cache) = cache.filter(|_| alignments.adds_to(&earlier)) {
+        cache::store_alignments(&alignments, cache);
+    }
+    Ok(SerdeTerm(report))
 }
 
 fn read_baseline(text: &str) -> Result<Baseline, String> {

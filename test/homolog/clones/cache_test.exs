@@ -35,6 +35,13 @@ defmodule Homolog.Clones.CacheTest do
     assert parsed(context) == 1
   end
 
+  test "the similarity of an edited copy is measured again", context do
+    assert parsed(context) == 3
+    path = Path.join(context.folder, "b.ex")
+    File.write!(path, String.replace(File.read!(path), "Enum.sum", "Enum.max"))
+    assert parsed(context) == 1
+  end
+
   test "other options have entries of their own", context do
     assert parsed(context) == 3
     assert parsed(context, min_mass: 50) == 3
@@ -45,11 +52,11 @@ defmodule Homolog.Clones.CacheTest do
     parsed(context)
 
     flip = fn bytes ->
-      <<front::binary-200, byte, rest::binary>> = bytes
+      <<front::binary-20, byte, rest::binary>> = bytes
       <<front::binary, Bitwise.bxor(byte, 1), rest::binary>>
     end
 
-    for damage <- [flip, &binary_part(&1, 0, 100), fn _ -> "" end] do
+    for damage <- [flip, &binary_part(&1, 0, 30), fn _ -> "" end] do
       for path <- Path.wildcard("#{context.cache}/*/*"),
           Path.basename(path) != "made",
           do: File.write!(path, damage.(File.read!(path)))

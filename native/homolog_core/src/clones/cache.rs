@@ -4,6 +4,8 @@
 //! the salt, so that a damaged entry and a stale one are both just a miss.
 
 use super::File;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::Xxh3;
 
 fn checksum(salt: &[u8], text: &str, body: &[u8]) -> [u8; 16] {
@@ -15,18 +17,25 @@ fn checksum(salt: &[u8], text: &str, body: &[u8]) -> [u8; 16] {
     hasher.digest128().to_le_bytes()
 }
 
+pub(super) fn seal(value: &impl Serialize, salt: &[u8], text: &str) -> Option<Vec<u8>> {
+    let mut bytes = postcard::to_extend(value, Vec::with_capacity(4 * text.len())).ok()?;
+    bytes.extend(checksum(salt, text, &bytes));
+    Some(bytes)
+}
+
+pub(super) fn unseal<T: DeserializeOwned>(bytes: &[u8], salt: &[u8], text: &str) -> Option<T> {
+    let (body, sum) = bytes.split_last_chunk()?;
+    (*sum == checksum(salt, text, body)).then(|| postcard::from_bytes(body).ok())?
+}
+
 impl File {
     /// `salt` must differ whenever the options or the code that reads a file do.
     pub fn to_bytes(&self, salt: &[u8]) -> Option<Vec<u8>> {
-        let mut bytes =
-            postcard::to_extend(self, Vec::with_capacity(64 * self.facts.len())).ok()?;
-        bytes.extend(checksum(salt, &self.text, &bytes));
-        Some(bytes)
+        seal(self, salt, &self.text)
     }
 
     pub fn from_bytes(bytes: &[u8], salt: &[u8], path: String, text: String) -> Option<Self> {
-        let (body, sum) = bytes.split_last_chunk()?;
-        (*sum == checksum(salt, &text, body)).then_some(())?;
-        Some(Self { path, text, ..postcard::from_bytes(body).ok()? })
+        let file: Self = unseal(bytes, salt, &text)?;
+        Some(Self { path, text, ..file })
     }
 }

@@ -21,6 +21,7 @@ mod trivial;
 
 pub use explain::{Explanation, explain};
 pub use file::{File, Parsed};
+pub use near::Alignments;
 pub use report::{CloneType, Family, Fragment, Report, Stats};
 
 use crate::mass::Mass;
@@ -82,26 +83,35 @@ impl Candidate {
 }
 
 /// The same files give the same report, in any order and on any number of threads.
-/// `options` must be those that the files were read with.
-pub fn detect(files: Vec<&File>, options: &Options, baseline: Option<&Baseline>) -> Report {
-    let (corpus, mut report) = search(files, options);
+/// `options` must be those that the files were read, and `earlier` was measured, with.
+pub fn detect(
+    files: Vec<&File>,
+    options: &Options,
+    baseline: Option<&Baseline>,
+    earlier: &Alignments,
+) -> (Report, Alignments) {
+    let (corpus, mut report, alignments) = search(files, options, earlier);
     baseline.into_iter().for_each(|baseline| baseline.apply(&corpus, &mut report));
-    report
+    (report, alignments)
 }
 
 /// The baseline that accepts every clone of `files`.
 pub fn accept_all(files: Vec<&File>, options: &Options) -> Baseline {
-    let (corpus, report) = search(files, options);
+    let (corpus, report, _) = search(files, options, &Alignments::default());
     Baseline::of(&corpus, &report)
 }
 
-fn search<'s>(mut files: Vec<&'s File>, options: &'s Options) -> (Corpus<'s>, Report) {
+fn search<'s>(
+    mut files: Vec<&'s File>,
+    options: &'s Options,
+    earlier: &Alignments,
+) -> (Corpus<'s>, Report, Alignments) {
     files.sort_by(|left, right| left.path.cmp(&right.path));
     let corpus = Corpus { files, options };
     let (mut candidates, near) =
-        rayon::join(|| exact::candidates(&corpus), || near::search(&corpus));
+        rayon::join(|| exact::candidates(&corpus), || near::search(&corpus, earlier));
     candidates.extend(near.candidates);
     candidates.retain(|candidate| candidate.spans().count() >= options.min_occurrences);
     let report = report::build(&corpus, &maximal::select(&corpus, candidates), near.cut_short);
-    (corpus, report)
+    (corpus, report, near.alignments)
 }

@@ -13,7 +13,7 @@ use table::Table;
 /// The largest table that one alignment may fill, at 8 bytes a cell.
 const MAX_CELLS: usize = 4_000_000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Similarity {
     /// The weight paired up, counted on one side.
     pub shared: Weight,

@@ -4,9 +4,12 @@
 //! free units similar to itself. So families never chain, and a thousand like clauses cost a
 //! thousand alignments, not half a million.
 
+mod alignments;
 mod index;
 pub mod substance;
 mod units;
+
+pub use alignments::Alignments;
 
 use super::span::{Corpus, Span};
 use super::{Candidate, Options};
@@ -21,6 +24,7 @@ use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, PoisonError};
 use substance::Substance;
 use units::Unit;
+use xxhash_rust::xxh3::xxh3_128;
 
 /// Units searched at once. It is fixed, so that the number of threads changes no result.
 const BATCH: usize = 32;
@@ -28,9 +32,11 @@ const BATCH: usize = 32;
 const MAX_CANDIDATES: usize = 50_000;
 const MAX_FAILED_ALIGNMENTS: usize = 100;
 
+#[derive(Default)]
 pub struct Found {
     pub candidates: Vec<Candidate>,
     pub cut_short: usize,
+    pub alignments: Alignments,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,9 +54,9 @@ struct Neighbours {
     is_cut_short: bool,
 }
 
-pub fn search(corpus: &Corpus) -> Found {
+pub fn search(corpus: &Corpus, earlier: &Alignments) -> Found {
     let options = corpus.options;
-    let mut found = Found { candidates: Vec::new(), cut_short: 0 };
+    let mut found = Found::default();
     if options.min_similarity >= 1.0 {
         return found;
     }
@@ -67,6 +73,9 @@ pub fn search(corpus: &Corpus) -> Found {
         index,
         states: vec![State::Free; units.len()],
         aligned: Mutex::default(),
+        earlier,
+        text_hashes: corpus.files.par_iter().map(|file| xxh3_128(file.text.as_bytes())).collect(),
+        substances: units.iter().map(|_| OnceCell::new()).collect(),
     };
 
     let mut waiting = (0..units.len()).filter(|&unit| units[unit].mass >= options.min_fuzzy_mass);
@@ -77,7 +86,12 @@ pub fn search(corpus: &Corpus) -> Found {
             return found;
         }
         let results: Vec<_> = batch.par_iter().map(|&unit| search.neighbours(unit)).collect();
-        search.aligned = Mutex::default();
+        let aligned = std::mem::take(&mut search.aligned)
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        found
+            .alignments
+            .keep(aligned.into_iter().filter_map(|(key, cell)| Some((key, *cell.get()?))));
         for (unit, neighbours) in batch.into_iter().zip(results) {
             if search.states[unit] == State::Free {
                 found.cut_short += usize::from(neighbours.is_cut_short);
@@ -98,7 +112,10 @@ struct Search<'s> {
     index: Index<'s>,
     states: Vec<State>,
     /// Two copies weigh about the same, so they are often in one batch and look for each other.
-    aligned: Mutex<FxHashMap<[usize; 2], Arc<OnceCell<Similarity>>>>,
+    aligned: Mutex<FxHashMap<u128, Arc<OnceCell<Similarity>>>>,
+    earlier: &'s Alignments,
+    text_hashes: Vec<u128>,
+    substances: Vec<OnceCell<Substance>>,
 }
 
 impl Search<'_> {
@@ -112,13 +129,13 @@ impl Search<'_> {
         others.sort_unstable();
         others.dedup();
 
-        let substance = Lazy::new(|| Substance::of(self.corpus, unit.spans[0]));
+        let substance = Lazy::new(|| self.substance(number));
         let min_share = substance::min_share(self.corpus.options) - 1e-9;
         let promising = |number: usize| {
             let (other, overlap) = (&self.units[number], unit.overlap(&self.units[number]));
             let is_promising = self.index.suffices(overlap, unit, other)
                 && !other.touches(&unit.spans)
-                && substance.share(&Substance::of(self.corpus, other.spans[0])) >= min_share;
+                && substance.share(self.substance(number)) >= min_share;
             let distance = unit.weight + other.weight - 2 * overlap;
             is_promising.then(|| (self.states[number] != State::Free, distance, number))
         };
@@ -135,13 +152,13 @@ impl Search<'_> {
             if self.states[other] == State::Member && !found.similar.is_empty() {
                 break;
             }
-            let measured = *self.alignment(number, other).get_or_init(|| {
+            let measured = self.alignment(number, other, || {
                 let theirs = self.corpus.cut(self.units[other].spans[0]);
                 similarity_above(&cut, &theirs, self.corpus.options.min_similarity)
             });
             let is_close_enough = || {
-                let theirs = Substance::of(self.corpus, self.units[other].spans[0]);
-                measured.score() >= substance.min_similarity(&theirs, self.corpus.options) - 1e-9
+                let theirs = self.substance(other);
+                measured.score() >= substance.min_similarity(theirs, self.corpus.options) - 1e-9
             };
             if self.index.suffices(measured.shared, unit, &self.units[other]) && is_close_enough() {
                 found.similar.push((other, measured.score()));
@@ -154,9 +171,29 @@ impl Search<'_> {
         found
     }
 
-    fn alignment(&self, left: usize, right: usize) -> Arc<OnceCell<Similarity>> {
-        let mut aligned = self.aligned.lock().unwrap_or_else(PoisonError::into_inner);
-        aligned.entry([left.min(right), left.max(right)]).or_default().clone()
+    fn substance(&self, unit: usize) -> &Substance {
+        self.substances[unit].get_or_init(|| Substance::of(self.corpus, self.units[unit].spans[0]))
+    }
+
+    fn alignment(
+        &self,
+        left: usize,
+        right: usize,
+        measure: impl FnOnce() -> Similarity,
+    ) -> Similarity {
+        let side = |unit: usize| {
+            let span = self.units[unit].spans[0];
+            (self.text_hashes[span.file as usize], span.start, span.end)
+        };
+        let key = Alignments::key(side(left), side(right));
+        let cell = self
+            .aligned
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(key)
+            .or_default()
+            .clone();
+        *cell.get_or_init(|| self.earlier.get(key).unwrap_or_else(measure))
     }
 
     /// A unit whose only neighbours are in other families is reported with the closest of them.
