@@ -109,9 +109,16 @@ defmodule Homolog.CompareTest do
 
     test "builds only the results that are taken" do
       stream = Compare.compare(List.duplicate(1, 200_000), List.duplicate(2, 200_000))
-      reductions = fn -> self() |> Process.info(:reductions) |> elem(1) end
-      cost = fn count -> -reductions.() + (Enum.take(stream, count) && reductions.()) end
-      assert 10 * cost.(1) < cost.(200_000)
+      Code.ensure_loaded!(Compare.Results)
+      assert :erlang.trace_pattern({Compare.Results, :finding, 2}, true) == 1
+      taker = Task.async(fn -> receive do: (:start -> Enum.take(stream, 1)) end)
+      :erlang.trace(taker.pid, true, [:call, :arity])
+      send(taker.pid, :start)
+      assert [_first] = Task.await(taker, 30_000)
+      delivered = :erlang.trace_delivered(:all)
+      assert_receive {:trace_delivered, :all, ^delivered}, 30_000
+      assert_received {:trace, _, :call, _}
+      refute_received {:trace, _, :call, _}
     end
 
     test "names a wrong option, and a term that is no AST" do

@@ -31,6 +31,8 @@ defmodule Homolog.LSP.Wire do
   @spec write(IO.device(), keyword()) :: :ok
   def write(device, message) do
     body = Native.encode_compact_json([jsonrpc: "2.0"] ++ message)
-    IO.binwrite(device, ["Content-Length: #{byte_size(body)}\r\n\r\n", body])
+    # If the editor is gone, the next read says so.
+    _ = :file.write(device, ["Content-Length: #{byte_size(body)}\r\n\r\n", body])
+    :ok
   end
 end
