@@ -3,6 +3,7 @@
 //! A converter describes one node at a time, in order, and names what is still to be converted
 //! with its own task type `T`. [`Assembler::next_task`] hands those back when their turn comes.
 
+use super::agenda::Agenda;
 use super::{Key, Meta, NOWHERE, Node, Run, Type, Value};
 use crate::source::TextRange;
 use crate::tree::Pool;
@@ -18,9 +19,7 @@ pub struct Assembler<T> {
     attributes: Vec<(Key, Value)>,
     items: Vec<(Key, Value)>,
     open: Vec<usize>,
-    /// The next to do is the last, except from `described` on, where they are still in order.
-    steps: Vec<Step<T>>,
-    described: usize,
+    steps: Agenda<Step<T>>,
     /// For the next node or task.
     field: Option<Key>,
 }
@@ -32,8 +31,7 @@ impl<T> Assembler<T> {
             attributes: Vec::with_capacity(nodes),
             items: Vec::new(),
             open: Vec::new(),
-            steps: Vec::with_capacity(64),
-            described: 0,
+            steps: Agenda::default(),
             field: None,
         }
     }
@@ -58,7 +56,7 @@ impl<T> Assembler<T> {
             location,
             attributes,
         };
-        if self.steps.len() == self.described {
+        if self.steps.fresh().is_empty() {
             self.start(node);
         } else {
             self.steps.push(Step::Open(node));
@@ -77,7 +75,7 @@ impl<T> Assembler<T> {
     }
 
     fn just_opened(&mut self) -> &mut Node {
-        let waiting = match self.steps[self.described..].last_mut() {
+        let waiting = match self.steps.fresh().last_mut() {
             Some(Step::Open(node)) => Some(node),
             _ => None,
         };
@@ -123,7 +121,7 @@ impl<T> Assembler<T> {
     }
 
     pub fn close(&mut self) -> &mut Self {
-        if self.steps.len() == self.described {
+        if self.steps.fresh().is_empty() {
             self.end();
         } else {
             self.steps.push(Step::Close);
@@ -139,11 +137,8 @@ impl<T> Assembler<T> {
 
     /// Builds up to the next task. What is described next takes its place, and its field.
     pub fn next_task(&mut self) -> Option<T> {
-        self.steps[self.described..].reverse();
         loop {
-            let step = self.steps.pop();
-            self.described = self.steps.len();
-            match step? {
+            match self.steps.take()? {
                 Step::Open(node) => self.start(node),
                 Step::Close => self.end(),
                 Step::Task(task, field) => {

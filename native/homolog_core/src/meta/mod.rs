@@ -3,6 +3,7 @@
 //! A node that the specification puts in metadata, such as a guard, is a child here, and has the
 //! key as its field. So one loop reaches every node.
 
+mod agenda;
 mod assembler;
 pub mod elixir;
 pub mod op_kind;

@@ -129,13 +129,13 @@ impl Search<'_> {
         others.sort_unstable();
         others.dedup();
 
-        let substance = Lazy::new(|| self.substance(number));
+        let substance = || self.substance(number);
         let min_share = substance::min_share(self.corpus.options) - 1e-9;
         let promising = |number: usize| {
             let (other, overlap) = (&self.units[number], unit.overlap(&self.units[number]));
             let is_promising = self.index.suffices(overlap, unit, other)
                 && !other.touches(&unit.spans)
-                && substance.share(self.substance(number)) >= min_share;
+                && substance().share(self.substance(number)) >= min_share;
             let distance = unit.weight + other.weight - 2 * overlap;
             is_promising.then(|| (self.states[number] != State::Free, distance, number))
         };
@@ -158,7 +158,7 @@ impl Search<'_> {
             });
             let is_close_enough = || {
                 let theirs = self.substance(other);
-                measured.score() >= substance.min_similarity(theirs, self.corpus.options) - 1e-9
+                measured.score() >= substance().min_similarity(theirs, self.corpus.options) - 1e-9
             };
             if self.index.suffices(measured.shared, unit, &self.units[other]) && is_close_enough() {
                 found.similar.push((other, measured.score()));

@@ -1,5 +1,6 @@
 //! Builds a quoted tree from the top down without recursion, with the metadata of its nodes.
 
+use crate::meta::agenda::Agenda;
 use crate::tree::{Builder, Kind, NodeId, Pool, Symbol, Tree, Variable, sym};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,15 +54,13 @@ pub struct Writer<T> {
     details: Vec<(NodeId, Detail)>,
     /// For the next node.
     waiting: Vec<Detail>,
-    /// The next to do is the last, except from `described` on, where they are still in order.
-    steps: Vec<Step<T>>,
-    described: usize,
+    steps: Agenda<Step<T>>,
 }
 
 impl<T> Writer<T> {
     pub fn new(purpose: Purpose) -> Self {
         let (nodes, open, details, waiting, steps) = Default::default();
-        Self { pool: Pool::default(), purpose, nodes, open, details, waiting, steps, described: 0 }
+        Self { pool: Pool::default(), purpose, nodes, open, details, waiting, steps }
     }
 
     pub fn open(&mut self, kind: Kind) {
@@ -82,7 +81,8 @@ impl<T> Writer<T> {
     }
 
     pub fn leaf(&mut self, kind: Kind) {
-        self.steps.extend([Step::Open(kind), Step::Close]);
+        self.open(kind);
+        self.close();
     }
 
     fn named(&mut self, name: &str, kind: impl FnOnce(Symbol) -> Kind) {
@@ -116,11 +116,8 @@ impl<T> Writer<T> {
     }
 
     pub fn next_task(&mut self) -> Option<T> {
-        self.steps[self.described..].reverse();
         loop {
-            let step = self.steps.pop();
-            self.described = self.steps.len();
-            match step? {
+            match self.steps.take()? {
                 Step::Open(kind) => self.start(kind),
                 Step::Close => drop(self.open.pop()),
                 Step::Detail(detail) => self.waiting.push(detail),
