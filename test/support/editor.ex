@@ -11,13 +11,16 @@ defmodule Homolog.Test.Editor do
       ["-e", "Mix.Tasks.Clones.Lsp.run(System.argv())", "--", "lib"]
   end
 
-  @doc "The `PATH` under which that command finds this VM's OTP."
-  def path, do: "#{:code.root_dir()}/bin:#{System.get_env("PATH")}"
-
   @doc "Starts a server in `folder`, and initializes it."
   def start(folder) do
     [program | arguments] = command()
-    options = [args: arguments, cd: folder, env: [{~c"PATH", to_charlist(path())}]]
+
+    options = [
+      args: arguments,
+      cd: folder,
+      env: [{~c"PATH", to_charlist(Homolog.Test.Project.vm_path())}]
+    ]
+
     port = Port.open({:spawn_executable, program}, [:binary, :exit_status | options])
     tell(port, id: 1, method: "initialize", params: [rootUri: Files.uri(folder)])
     assert %{"id" => 1, "result" => %{"capabilities" => _}} = next(port)

@@ -53,11 +53,13 @@ defmodule Homolog.Test.Project do
 
   @doc "Runs `elixir` in a new VM that has Homolog, and gives its output and status."
   def new_vm(arguments, options) do
-    # A VM puts its own folder first on the path, and the `erl` there may not know where OTP is.
-    path = {"PATH", "#{:code.root_dir()}/bin:#{System.get_env("PATH")}"}
+    path = {"PATH", vm_path()}
     options = Keyword.update(options, :env, [path], &[path | &1])
     System.cmd("elixir", ["-pa", Application.app_dir(:homolog, "ebin") | arguments], options)
   end
+
+  @doc "The `PATH` for a new VM. This one put its own `erl` first, which may not know where OTP is."
+  def vm_path, do: "#{:code.root_dir()}/bin:#{System.get_env("PATH")}"
 
   @doc "A function of mass 30 to 60."
   def small do

@@ -42,7 +42,7 @@ defmodule Homolog.Clones.CLI do
   end
 
   defp check!(%Index{config: config} = index) do
-    skipped = index.skipped |> Map.values() |> Enum.sort_by(& &1.file)
+    skipped = Index.skipped(index)
     with %Error{} = missing <- Enum.find(skipped, &(&1.reason == :missing)), do: raise(missing)
     Enum.each(skipped, &Command.say_skipped/1)
 

@@ -36,18 +36,19 @@ defmodule Homolog.Clones.Index do
     total = length(missed)
 
     missed
-    |> Parallel.stream(
-      &{Files.shown(&1),
-       with(
-         {:ok, file} <- read(&1, config),
-         do: tap({:ok, file}, fn _ -> Cache.store(cache, file) end)
-       )}
-    )
+    |> Parallel.stream(&{Files.shown(&1), read_and_store(&1, config, cache)})
     |> Stream.with_index(1)
     |> Enum.reduce(index, fn {{name, result}, done}, index ->
       progress.(done, total)
       put(index, name, result)
     end)
+  end
+
+  defp read_and_store(path, config, cache) do
+    with {:ok, file} <- read(path, config) do
+      _ = Cache.store(cache, file)
+      {:ok, file}
+    end
   end
 
   @doc "Reads one file into Rust."
@@ -94,6 +95,10 @@ defmodule Homolog.Clones.Index do
         skipped: Map.put(index.skipped, name, error)
     }
 
+  @doc "Why files were left out, by name."
+  @spec skipped(t()) :: [Error.t()]
+  def skipped(index), do: index.skipped |> Map.values() |> Enum.sort_by(& &1.file)
+
   @doc "Compares the files. Raises `ArgumentError` if the baseline or git cannot be used."
   @spec report(t()) :: Report.t()
   def report(%__MODULE__{config: config} = index) do
@@ -104,7 +109,7 @@ defmodule Homolog.Clones.Index do
       stats: Map.delete(found.stats, :__struct__),
       files: Map.new(found.files),
       stale: for({id, places} <- found.stale, do: %{id: id, places: places}),
-      skipped: index.skipped |> Map.values() |> Enum.sort_by(& &1.file)
+      skipped: skipped(index)
     }
 
     if config.since, do: Since.filter!(report, config.since), else: report

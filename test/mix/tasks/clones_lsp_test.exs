@@ -60,7 +60,7 @@ defmodule Mix.Tasks.Clones.LspTest do
   @tag :neovim
   test "Neovim shows a clone until it is edited away", %{folder: folder} do
     script = Path.expand("../../fixtures/neovim.lua", __DIR__)
-    env = [{"SERVER", Enum.join(command(), "\n")}, {"PATH", path()}, {"HOME", folder}]
+    env = [{"SERVER", Enum.join(command(), "\n")}, {"PATH", vm_path()}, {"HOME", folder}]
     arguments = ~w(--headless --clean -n lib/b.ex -S) ++ [script]
 
     assert System.cmd("nvim", arguments, cd: folder, env: env) ==
