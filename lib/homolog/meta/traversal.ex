@@ -3,7 +3,8 @@ defmodule Homolog.Meta.Traversal do
   # Knows where the nodes directly below a node are: in its metadata, its children or its native syntax.
 
   @node_keys ~w(params pattern guard guards default step size receiver struct update options
-                for into uniq reduce else comments trailing_comments)a
+                for into uniq reduce annotation init else decorators bases comments
+                trailing_comments)a
 
   @types ~w(literal variable binary_op unary_op function_call conditional early_return block list map
             pair tuple assignment inline_match range string_interpolation bin_segment comment loop

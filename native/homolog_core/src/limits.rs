@@ -24,3 +24,9 @@ pub const MAX_GROWTH: usize = 100;
 /// Bytes in the text of a call's arguments, a pattern or a guard. Each stage of a pipeline has
 /// all the earlier ones among its arguments.
 pub const MAX_FACT_BYTES: usize = 10_000;
+
+/// Bytes of source in one file, or in one string of a language other than Elixir.
+pub const MAX_SOURCE_BYTES: usize = 16 << 20;
+
+/// Nodes in one function that is translated to another language, or in the code outside functions.
+pub const MAX_TRANSLATED_NODES: usize = 5_000;

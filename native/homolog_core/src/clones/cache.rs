@@ -35,7 +35,10 @@ impl File {
     }
 
     pub fn from_bytes(bytes: &[u8], salt: &[u8], path: String, text: String) -> Option<Self> {
-        let file: Self = unseal(bytes, salt, &text)?;
+        let mut file: Self = unseal(bytes, salt, &text)?;
+        if let Some(twin) = &mut file.twin {
+            (twin.path, twin.text) = (path.clone(), text.clone());
+        }
         Some(Self { path, text, ..file })
     }
 }

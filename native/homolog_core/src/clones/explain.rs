@@ -43,7 +43,9 @@ pub struct Measures {
 
 /// Each place is a file and a line.
 pub fn explain(places: [(&File, u32); 2], options: &Options) -> Explanation {
-    let corpus = Corpus { files: places.map(|(file, _)| file).to_vec(), options };
+    let is_mixed = places[0].0.language != places[1].0.language;
+    let files = places.map(|(file, _)| file.twin.as_deref().filter(|_| is_mixed).unwrap_or(file));
+    let corpus = Corpus { files: files.to_vec(), options };
     let found = [0, 1].map(|side| locate(&corpus, side, places[side].1));
     let measures = match found {
         [Ok(left), Ok(right)] => Some(measure(&corpus, left, right)),

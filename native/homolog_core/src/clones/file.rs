@@ -5,6 +5,7 @@ use super::census::Census;
 use super::owners::Owners;
 use super::{Boilerplate, Options, suppression};
 use crate::mass::{Mass, masses};
+use crate::meta::Meta;
 use crate::normalize::canonical;
 use crate::outline::{Outline, Outlined, mix, outline, own_label};
 use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, Position, lex, ranges};
@@ -33,6 +34,11 @@ pub struct File {
     pub(super) owners: Owners,
     /// What was left out of the outline, and why.
     pub(super) left_out: Vec<(ByteRange, Part)>,
+    /// Empty for Elixir that was read from its quoted tree.
+    pub(super) language: String,
+    /// The same Elixir file as MetaAST, to be compared with other languages.
+    pub(super) twin: Option<Box<File>>,
+    pub(super) is_twin: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -76,7 +82,17 @@ impl File {
             outline,
             facts,
             left_out,
+            language: String::new(),
+            twin: None,
+            is_twin: false,
         }
+    }
+
+    /// `meta` must be this Elixir file.
+    pub fn add_twin(&mut self, meta: &Meta, options: &Options) {
+        let (path, text, lines) = (self.path.clone(), self.text.clone(), self.lines.clone());
+        let twin = Self::from_meta(path, text, lines, "elixir", meta, options);
+        self.twin = Some(Box::new(Self { is_twin: true, ..twin }));
     }
 
     /// How many UTF-16 code units of its line come before `position`.
@@ -124,11 +140,33 @@ fn facts(
 ) -> Vec<Facts> {
     let masses = masses(&tree.nodes, |id| parts[id].has_mass());
     let verbatim = verbatim_hashes(tree);
+    let own = |&origin: &NodeId| Facts {
+        mass: masses[origin],
+        range: ranges[origin].unwrap_or_default(),
+        verbatim: verbatim[origin] as u32,
+        function: function_key(tree, origin),
+        is_code: parts[origin] == Part::Code && ranges[origin].is_some(),
+        ..Facts::default()
+    };
+    let mut facts: Vec<_> = origins.iter().map(own).collect();
+    // The words of `~w` have no text of their own.
+    for (index, origin) in origins.iter().enumerate() {
+        outline.children(index).for_each(|child| facts[child].is_code &= origins[child] != *origin);
+    }
+    add_up(outline, &mut facts, options, |index| verbatim[origins[index]]);
+    facts
+}
+
+/// Fills in what follows from the children of each node. `value` hashes a literal.
+pub(super) fn add_up(
+    outline: &Outline,
+    facts: &mut [Facts],
+    options: &Options,
+    value: impl Fn(usize) -> u64,
+) {
     let counts_patterns = !options.excludes(Boilerplate::Patterns);
-    let mut facts = vec![Facts::default(); origins.len()];
-    for (index, (node, &origin)) in outline.0.iter().zip(origins).enumerate().rev() {
-        let counts = counts_patterns || !node.in_pattern;
-        let mut values = if node.is_value { verbatim[origin] } else { 0 };
+    for (index, node) in outline.0.iter().enumerate().rev() {
+        let mut values = if node.is_value { value(index) } else { 0 };
         let mut census = Census::of(node);
         let mut previous_function = 0;
         for child in outline.children(index) {
@@ -137,21 +175,10 @@ fn facts(
             previous_function = function;
             census = census + facts[child].census;
             values = mix(values, facts[child].values.into());
-            // The words of `~w` have no text of their own.
-            facts[child].is_code &= origins[child] != origin;
         }
-        facts[index] = Facts {
-            mass: masses[origin],
-            range: ranges[origin].unwrap_or_default(),
-            census,
-            verbatim: verbatim[origin] as u32,
-            values: values as u32,
-            function: function_key(tree, origin),
-            follows_clause: false,
-            is_code: counts && parts[origin] == Part::Code && ranges[origin].is_some(),
-        };
+        let is_code = facts[index].is_code && (counts_patterns || !node.in_pattern);
+        facts[index] = Facts { census, values: values as u32, is_code, ..facts[index] };
     }
-    facts
 }
 
 fn verbatim_hashes(Tree { nodes, pool }: &Tree) -> PerNode<u64> {

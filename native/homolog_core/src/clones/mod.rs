@@ -11,6 +11,7 @@ mod exact;
 mod explain;
 mod file;
 mod maximal;
+mod meta_file;
 mod near;
 mod owners;
 mod report;
@@ -106,12 +107,16 @@ fn search<'s>(
     options: &'s Options,
     earlier: &Alignments,
 ) -> (Corpus<'s>, Report, Alignments) {
+    files.extend(files.clone().into_iter().filter_map(|file| file.twin.as_deref()));
     files.sort_by(|left, right| left.path.cmp(&right.path));
     let corpus = Corpus { files, options };
     let (mut candidates, near) =
         rayon::join(|| exact::candidates(&corpus), || near::search(&corpus, earlier));
     candidates.extend(near.candidates);
-    candidates.retain(|candidate| candidate.spans().count() >= options.min_occurrences);
+    // What Elixir shares with Elixir is found in its own trees.
+    let is_foreign =
+        |candidate: &Candidate| candidate.spans().any(|span| !corpus.file(span).is_twin);
+    candidates.retain(|it| it.spans().count() >= options.min_occurrences && is_foreign(it));
     let report = report::build(&corpus, &maximal::select(&corpus, candidates), near.cut_short);
     (corpus, report, near.alignments)
 }

@@ -1,5 +1,6 @@
 //! Names the module and the function that a place in a file belongs to.
 
+use crate::meta::{Key, Meta, Type};
 use crate::source::ByteRange;
 use crate::syntax::{definition_head, is_module_definer, local_name};
 use crate::tree::{Kind, NodeId, PerNode, Tree, sym};
@@ -28,13 +29,42 @@ pub struct Owners(Vec<Owner>);
 
 impl Owners {
     pub fn new(tree: &Tree, ranges: &PerNode<Option<ByteRange>>) -> Self {
+        Self::nest(tree.nodes.ids().filter_map(|id| Some((ranges[id]?, name(tree, id)?))))
+    }
+
+    pub fn of_meta(meta: &Meta, range: impl Fn(NodeId) -> Option<ByteRange>) -> Self {
+        let owner = |id| {
+            let name = meta.text(id, Key::Name);
+            let name = match meta[id].kind {
+                Type::FunctionDef => {
+                    Name::Function(format!("{name}/{}", meta.fields(id, Key::Params).count()))
+                }
+                Type::Assignment if matches!(meta.word(id, Key::Form), "const" | "let" | "var") => {
+                    let [name, value] =
+                        meta.exactly(id).filter(|&[_, value]| meta[value].kind == Type::Lambda)?;
+                    Name::Function(format!(
+                        "{}/{}",
+                        meta.name(name),
+                        meta.fields(value, Key::Params).count()
+                    ))
+                }
+                Type::Container if meta.word(id, Key::Kind) != "singleton" => {
+                    Name::Module { name: name.into(), is_absolute: false }
+                }
+                _ => return None,
+            };
+            Some((range(id)?, name))
+        };
+        let mut owners: Vec<_> = meta.ids().filter_map(owner).collect();
+        owners.sort_by_key(|(range, _)| range.start);
+        Self::nest(owners)
+    }
+
+    fn nest(named: impl IntoIterator<Item = (ByteRange, Name)>) -> Self {
         let mut owners = Self(Vec::new());
-        for id in tree.nodes.ids() {
-            if let Some((range, name)) = ranges[id].and_then(|range| Some((range, name(tree, id)?)))
-            {
-                let parent = owners.around(range.start).next();
-                owners.0.push(Owner { range, parent, name });
-            }
+        for (range, name) in named {
+            let parent = owners.around(range.start).next();
+            owners.0.push(Owner { range, parent, name });
         }
         owners
     }

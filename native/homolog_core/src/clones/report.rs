@@ -78,10 +78,12 @@ pub fn build(corpus: &Corpus, kept: &[Candidate], searches_cut_short: usize) -> 
         let total: u64 = family.fragments.iter().map(|fragment| u64::from(fragment.mass)).sum();
         (Reverse(total - u64::from(family.mass)), family.id.clone())
     });
-    let lines = corpus.files.iter().map(|file| u64::from(file.lines.count())).sum::<u64>();
+    let own = corpus.files.iter().filter(|file| !file.is_twin);
+    let files: Vec<_> = own.map(|file| (file.path.clone(), file.lines.count())).collect();
+    let lines = files.iter().map(|&(_, lines)| u64::from(lines)).sum::<u64>();
     let duplicated_lines = duplicated_lines(&clones);
     let stats = Stats {
-        files: corpus.files.len(),
+        files: files.len(),
         lines,
         clones: clones.len(),
         accepted: 0,
@@ -89,7 +91,6 @@ pub fn build(corpus: &Corpus, kept: &[Candidate], searches_cut_short: usize) -> 
         duplicated_percent: (1e4 * duplicated_lines as f64 / lines.max(1) as f64).round() / 100.0,
         searches_cut_short,
     };
-    let files = corpus.files.iter().map(|file| (file.path.clone(), file.lines.count())).collect();
     Report { clones, stats, files, stale: Vec::new() }
 }
 

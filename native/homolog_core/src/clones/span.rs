@@ -64,9 +64,8 @@ impl Corpus<'_> {
 
     pub fn range(&self, span: Span) -> ByteRange {
         let ranges = self.roots(span).map(|(_, facts)| facts.range).filter(|range| range.end > 0);
-        ranges
-            .reduce(|first, last| ByteRange { start: first.start, end: last.end })
-            .unwrap_or_default()
+        // Haskell's `where` comes after the value that it comes before in an outline.
+        ranges.reduce(ByteRange::join).unwrap_or_default()
     }
 
     pub fn cut(&self, span: Span) -> Outline {

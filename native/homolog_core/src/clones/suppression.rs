@@ -1,6 +1,7 @@
 //! Comments that silence code.
 
 use super::boilerplate::Part;
+use crate::meta::{Key, Meta, Type};
 use crate::source::{ByteRange, Lexed};
 use crate::syntax::{definition_head, local_name};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, Tree, sym};
@@ -31,7 +32,11 @@ pub fn apply(
     for &comment in &lexed.comments {
         match scope(comment.of(text)) {
             Some(Scope::File) => return suppress(nodes, NodeId::ROOT, parts),
-            Some(scope) => silenced.push(lines(scope, comment, lexed)),
+            Some(scope) => {
+                let next = lexed.tokens.partition_point(|token| token.range.start < comment.start);
+                let next = lexed.tokens.get(next).map_or(0, |token| token.reported.line);
+                silenced.push(lines(scope, lexed.lines.line(comment.start), next))
+            }
             None => {}
         }
     }
@@ -68,6 +73,42 @@ pub fn apply(
                 suppress(nodes, id, parts);
             }
         }
+    }
+}
+
+/// The same for a MetaAST, whose comments are nodes.
+pub fn apply_to_meta(meta: &Meta, line_count: u32, parts: &mut PerNode<Part>) {
+    let line = |id: NodeId| meta[id].location.start.line;
+    let is_comment = |id: &NodeId| meta[*id].kind == Type::Comment;
+    let comments = meta.ids().filter(is_comment).filter_map(|id| Some((scope(meta.name(id))?, id)));
+    let comments: Vec<_> = comments.collect();
+    if comments.is_empty() {
+        return;
+    }
+    let is_code = |id: &NodeId| !is_comment(id) && meta[*id].kind != Type::Block && line(*id) > 0;
+    let mut code_lines: Vec<_> = meta.ids().filter(is_code).map(line).collect();
+    code_lines.sort_unstable();
+    let next =
+        |id| code_lines.get(code_lines.partition_point(|&it| it <= line(id))).map_or(0, |&it| it);
+    let silenced: Vec<_> =
+        comments.into_iter().map(|(scope, id)| lines(scope, line(id), next(id))).collect();
+    let is_silenced = line_set(&silenced, line_count);
+    // A comment above a function's signature or its first clause is about all of the function.
+    let mut carried = None;
+    let mut id = NodeId::ROOT;
+    while id.index() < meta.count() {
+        let is_signature = meta.word(id, Key::AnnotationType) == "spec" && meta[id].size > 1;
+        let function = (is_signature || meta[id].kind == Type::FunctionDef)
+            .then(|| meta.text(if is_signature { id.next() } else { id }, Key::Name));
+        let is_named = is_code(&id) && is_silenced.get(line(id) as usize) == Some(&true);
+        let is_suppressed = is_named || function.is_some() && function == carried;
+        if !is_comment(&id) {
+            carried = function.filter(|_| is_suppressed);
+        }
+        if is_suppressed && parts[id].has_mass() {
+            parts[id] = Part::Suppressed;
+        }
+        id = if is_suppressed { meta.after(id) } else { id.next() };
     }
 }
 
@@ -126,15 +167,11 @@ fn names_our_check(word: &str) -> bool {
     }
 }
 
-fn lines(scope: Scope, comment: ByteRange, lexed: &Lexed) -> RangeInclusive<i64> {
-    let line = i64::from(lexed.lines.line(comment.start));
+/// `next` is the next line with code on it, so that the reason may take more comment lines.
+fn lines(scope: Scope, line: u32, next: u32) -> RangeInclusive<i64> {
+    let line = i64::from(line);
     match scope {
-        // The next line with code on it, so that the reason may take more comment lines.
-        Scope::NextLine => {
-            let next = lexed.tokens.partition_point(|token| token.range.start < comment.start);
-            let next = lexed.tokens.get(next).map_or(0, |token| token.reported.line.into());
-            next..=next
-        }
+        Scope::NextLine => next.into()..=next.into(),
         Scope::PreviousLine => line - 1..=line - 1,
         Scope::Lines(count) if count < 0 => line + count..=line,
         Scope::Lines(count) => line..=line + count,

@@ -22,6 +22,10 @@ impl<S> Agenda<S> {
         &mut self.steps[self.fresh..]
     }
 
+    pub fn drop_fresh(&mut self) {
+        self.steps.truncate(self.fresh);
+    }
+
     pub fn take(&mut self) -> Option<S> {
         self.fresh().reverse();
         let step = self.steps.pop();

@@ -14,6 +14,13 @@ enum Step<T> {
     Task(T, Option<Key>),
 }
 
+#[derive(Clone, Copy)]
+pub struct Mark {
+    nodes: usize,
+    open: usize,
+    field: Option<Key>,
+}
+
 pub struct Assembler<T> {
     nodes: Vec<Node>,
     attributes: Vec<(Key, Value)>,
@@ -102,17 +109,25 @@ impl<T> Assembler<T> {
     }
 
     pub fn list(&mut self, values: impl IntoIterator<Item = Value>) -> Value {
-        Value::List(self.add_items(values.into_iter().map(|value| (Key::Name, value))))
+        let items = values.into_iter().map(|value| (Key::Name, value));
+        Value::List(Run::append(&mut self.items, items))
     }
 
     pub fn keywords(&mut self, entries: impl IntoIterator<Item = (Key, Value)>) -> Value {
-        Value::Keywords(self.add_items(entries))
+        Value::Keywords(Run::append(&mut self.items, entries))
     }
 
-    fn add_items(&mut self, items: impl IntoIterator<Item = (Key, Value)>) -> Run {
-        let start = self.items.len() as u32;
-        self.items.extend(items);
-        Run { start, length: self.items.len() as u32 - start }
+    /// Where a task starts, for [`Self::rewind`].
+    pub fn mark(&self) -> Mark {
+        Mark { nodes: self.nodes.len(), open: self.open.len(), field: self.field }
+    }
+
+    /// Forgets what the task in hand has described.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.nodes.truncate(mark.nodes);
+        self.open.truncate(mark.open);
+        self.steps.drop_fresh();
+        self.field = mark.field;
     }
 
     pub fn task(&mut self, task: T) -> &mut Self {

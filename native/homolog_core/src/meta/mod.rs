@@ -5,12 +5,14 @@
 
 mod agenda;
 mod assembler;
+pub mod bindings;
 pub mod elixir;
 pub mod op_kind;
 pub mod project;
 pub mod validate;
 mod vocabulary;
 
+pub use agenda::Agenda;
 pub use assembler::Assembler;
 pub use vocabulary::{Holds, Key, Layer, Type};
 
@@ -59,6 +61,12 @@ pub struct Run {
 }
 
 impl Run {
+    fn append<T>(all: &mut Vec<T>, more: impl IntoIterator<Item = T>) -> Self {
+        let start = all.len() as u32;
+        all.extend(more);
+        Self { start, length: all.len() as u32 - start }
+    }
+
     fn of<T>(self, all: &[T]) -> &[T] {
         &all[self.start as usize..][..self.length as usize]
     }
@@ -142,6 +150,27 @@ impl Meta<'_> {
 
     pub fn get(&self, id: NodeId, key: Key) -> Option<Value> {
         self.attributes(id).iter().find(|(found, _)| *found == key).map(|&(_, value)| value)
+    }
+
+    /// Whether `key` is `true`.
+    pub fn has(&self, id: NodeId, key: Key) -> bool {
+        self.word(id, key) == "true"
+    }
+
+    /// Adds an attribute, with the items that its value is made from.
+    pub fn add(
+        &mut self,
+        id: NodeId,
+        key: Key,
+        value: fn(Run) -> Value,
+        items: impl IntoIterator<Item = (Key, Value)>,
+    ) {
+        let value = value(Run::append(&mut self.items, items));
+        let Run { start, length } = self[id].attributes;
+        self.nodes[id.index()].attributes =
+            Run { start: self.attributes.len() as u32, length: length + 1 };
+        self.attributes.extend_from_within(start as usize..(start + length) as usize);
+        self.attributes.push((key, value));
     }
 
     pub fn items(&self, value: Value) -> &[(Key, Value)] {

@@ -1,6 +1,6 @@
 //! What a call does, by a table of libraries. `op_kinds.tsv` is the built-in one.
 
-use super::{Assembler, Key, Value};
+use super::{Key, Value};
 use crate::tree::Pool;
 use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;
@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Debug)]
 pub struct Row {
     pub language: String,
-    /// As the language writes it. A `*` at either end stands for any text.
+    /// With dots between its parts. A `*` at either end stands for any text. Empty for a
+    /// function that is called without a module.
     pub module: String,
     /// Each also with a `!`. A `*` is any function.
     pub functions: Vec<String>,
@@ -47,7 +48,7 @@ fn read_row(line: &str) -> Option<Row> {
     };
     Some(Row {
         language: language.into(),
-        module: module.into(),
+        module: if module == "-" { "" } else { module }.into(),
         functions: functions.split(' ').map(Into::into).collect(),
         domain: domain.into(),
         operation: operation.into(),
@@ -79,10 +80,19 @@ impl Table {
         table
     }
 
+    /// False if no module's `function` has a row, which is quicker to tell than the module.
+    pub fn may_know(&self, language: &str, function: &str) -> bool {
+        self.rows_for(function).any(|row| row.language == language)
+    }
+
+    fn rows_for(&self, function: &str) -> impl Iterator<Item = &Row> {
+        let named = self.by_function.get(function.trim_end_matches('!')).into_iter().flatten();
+        named.chain(&self.for_any_function).map(|&index| &self.rows[index])
+    }
+
     /// The first row that names the function, or else the first for any function of the module.
     pub fn find(&self, language: &str, module: &str, function: &str) -> Option<&Row> {
-        let named = self.by_function.get(function.trim_end_matches('!')).into_iter().flatten();
-        named.chain(&self.for_any_function).map(|&index| &self.rows[index]).find(|row| {
+        self.rows_for(function).find(|row| {
             let is_module = match (row.module.strip_prefix('*'), row.module.strip_suffix('*')) {
                 (Some(end), _) => module.ends_with(end),
                 (_, Some(start)) => module.starts_with(start),
@@ -95,12 +105,11 @@ impl Table {
 
 impl Row {
     /// The `:op_kind` of a call.
-    pub fn describe<T>(
+    pub fn describe(
         &self,
         target: Option<Value>,
-        output: &mut Assembler<T>,
         pool: &mut Pool,
-    ) -> Value {
+    ) -> impl Iterator<Item = (Key, Value)> + use<> {
         let mut atom = |word: &String| Value::Atom(pool.intern(word));
         let entries = [
             (Key::Domain, Some(atom(&self.domain))),
@@ -109,7 +118,7 @@ impl Row {
             (Key::Async, self.is_async.then_some(Value::TRUE)),
             (Key::Framework, self.framework.as_ref().map(atom)),
         ];
-        output.keywords(entries.into_iter().filter_map(|(key, value)| Some((key, value?))))
+        entries.into_iter().filter_map(|(key, value)| Some((key, value?)))
     }
 }
 

@@ -90,9 +90,7 @@ impl Projector<'_> {
             {
                 self.variable(id)
             }
-            (Type::Literal, _) if !matches!(meta.word(id, Key::Subtype), "bytes" | "regex") => {
-                self.value(node.value)
-            }
+            (Type::Literal, _) if is_plain_literal(meta, id) => self.value(node.value),
             (Type::Plain, _) => self.value(node.value),
             _ => self.composite(id, is_last),
         }
@@ -151,11 +149,16 @@ impl Projector<'_> {
         let path =
             meta.text(id, Key::Name).rsplit_once('.').filter(|_| node.kind == Type::FunctionCall);
         let has_receiver = meta.field(id, Key::Receiver).is_some();
+        let calls_erlang = path.is_some() && meta.word(id, Key::Scope) == "module";
         let implied = path
             .map(|(path, _)| path)
-            .filter(|path| !has_receiver && path.starts_with(char::is_lowercase));
-        let mut entries: Vec<_> =
-            meta.attributes(id).iter().filter(|&&entry| self.means(entry) && !is_range).collect();
+            .filter(|path| !has_receiver && !calls_erlang && path.starts_with(char::is_lowercase));
+        if calls_erlang {
+            let name = elixir_name(meta.text(id, Key::Name));
+            let _infallible = write!(label, " name={}:{name}", name.len());
+        }
+        let is_labelled = |&&entry: &&_| self.means(entry) && !is_range && !calls_erlang;
+        let mut entries: Vec<_> = meta.attributes(id).iter().filter(is_labelled).collect();
         entries.sort_by_key(|(key, _)| key.spelling());
         for &(key, value) in entries {
             let values = meta.items(value).iter().map(|&(_, item)| item).chain([value]);
@@ -213,6 +216,16 @@ impl Projector<'_> {
         }
         self.output.push(Kind::Variable(Variable::plain(self.pool.intern(variable))), 0);
     }
+}
+
+/// One that its value describes in full. Haskell's `'a'` is not `"a"`, and says so under `:kind`.
+fn is_plain_literal(meta: &Meta, id: NodeId) -> bool {
+    !matches!(meta.word(id, Key::Subtype), "bytes" | "regex") && meta.get(id, Key::Kind).is_none()
+}
+
+/// How Elixir writes the name of a function in an Erlang module.
+pub fn elixir_name(name: &str) -> String {
+    name.strip_prefix("Elixir.").map_or_else(|| format!(":{name}"), Into::into)
 }
 
 fn write_value(label: &mut String, meta: &Meta, key: Key, value: Value, has_receiver: bool) {

@@ -88,13 +88,14 @@ spelled!(Key, holds: Holds {
         ImportType "import_type", Names "names", AnnotationType "annotation_type", Hint "hint",
         SegmentType "type", Signedness "signedness", Endianness "endianness", Unit "unit",
         Rest "rest", Keyword "keyword", KeywordRest "keyword_rest", Block "block",
-        Flags "flags", Hygiene "hygiene";
+        Flags "flags", Hygiene "hygiene", Modifiers "modifiers", As "as";
     Remark: Language "language", Module "module", Function "function", Arity "arity",
         Visibility "visibility", Captures "captures", CommentKind "comment_kind", Form "form",
         Location "line, :col, :end_line or :end_col", Parens "parens", Order "order", OpKind "op_kind", Domain "domain", Operation "operation",
-        Target "target", Async "async", Framework "framework";
+        Target "target", Async "async", Framework "framework", Marker "marker";
     Node: Pattern "pattern", Guard "guard", Guards "guards", Default "default", Step "step",
         Size "size", Receiver "receiver", Struct "struct", Update "update", Options "options",
-        For "for", Into "into", Uniq "uniq", Reduce "reduce";
-    Nodes: Params "params", Else "else", Comments "comments", TrailingComments "trailing_comments";
+        For "for", Into "into", Uniq "uniq", Reduce "reduce", Annotation "annotation", Init "init";
+    Nodes: Params "params", Else "else", Comments "comments", TrailingComments "trailing_comments",
+        Decorators "decorators", Bases "bases";
 });

@@ -45,10 +45,7 @@ pub fn outline(nodes: &Nodes, pool: &Pool, keep: impl Fn(NodeId) -> bool) -> Out
         outlined.origins.push(nodes[visit.id].origin);
         parents.push(visit.parent);
     }
-    for (index, &parent) in parents.iter().enumerate().skip(1).rev() {
-        outlined.outline.0[parent].size += outlined.outline.0[index].size;
-    }
-    outlined.outline.summarize();
+    outlined.outline.complete(&parents);
     outlined
 }
 

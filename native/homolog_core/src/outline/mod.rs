@@ -3,6 +3,7 @@
 //! Similarity and clone detection work on outlines alone, and so know nothing of Elixir.
 
 mod build;
+pub mod meta;
 
 pub use build::{Outlined, outline, own_label};
 
@@ -171,6 +172,14 @@ impl Outline {
     pub fn continue_pattern(&self, range: Range<usize>, numbering: &mut Numbering<u32>) -> Key {
         let variables = self.0[range].iter().filter(|node| node.sort == Sort::Variable);
         variables.fold(0, |key, node| mix(key, numbering.number(node.variable).into()))
+    }
+
+    /// Fills in the sizes, from the parent of each node, and all that follows from them.
+    fn complete(&mut self, parents: &[usize]) {
+        for (index, &parent) in parents.iter().enumerate().skip(1).rev() {
+            self.0[parent].size += self.0[index].size;
+        }
+        self.summarize();
     }
 
     /// Fills in each shape and weight from those of the children, so each node is hashed once.

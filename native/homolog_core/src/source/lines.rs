@@ -23,6 +23,18 @@ impl Lines {
         Self { starts: vec![0], wide: Vec::new(), length: length as u32 }
     }
 
+    /// For text in which each character is one column.
+    pub fn of(text: &str) -> Self {
+        let mut lines = Self::new(text.len());
+        text.match_indices('\n').for_each(|(offset, _)| lines.start_line(offset + 1));
+        if !text.is_ascii() {
+            for (offset, wide) in text.char_indices().filter(|(_, found)| !found.is_ascii()) {
+                lines.add_wide(offset + wide.len_utf8(), wide.len_utf8());
+            }
+        }
+        lines
+    }
+
     pub(super) fn start_line(&mut self, offset: usize) {
         self.starts.push(offset as u32);
     }

@@ -74,7 +74,11 @@ pub fn search(corpus: &Corpus, earlier: &Alignments) -> Found {
         states: vec![State::Free; units.len()],
         aligned: Mutex::default(),
         earlier,
-        text_hashes: corpus.files.par_iter().map(|file| xxh3_128(file.text.as_bytes())).collect(),
+        text_hashes: corpus
+            .files
+            .par_iter()
+            .map(|file| xxh3_128(file.text.as_bytes()) ^ xxh3_128(file.language.as_bytes()))
+            .collect(),
         substances: units.iter().map(|_| OnceCell::new()).collect(),
     };
 

@@ -205,7 +205,7 @@ impl Converter<'_, '_> {
             }
             None => None,
         };
-        Some(row.describe(target, &mut self.out, &mut self.pool))
+        Some(self.out.keywords(row.describe(target, &mut self.pool)))
     }
 
     /// The schema, the table, the path or the like that an argument shows.

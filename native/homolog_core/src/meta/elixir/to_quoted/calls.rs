@@ -2,6 +2,7 @@
 
 use super::{Converted, Converter, Detail};
 use crate::meta::elixir::is_identifier;
+use crate::meta::project::elixir_name;
 use crate::meta::{Key, Type};
 use crate::tree::{Kind, NodeId};
 
@@ -55,6 +56,9 @@ impl Converter<'_> {
         match (meta.field(id, Key::Receiver), path) {
             (Some(receiver), _) => self.open_remote(function, |this| this.child(receiver)),
             _ if is_bracketed => self.open_remote(function, |this| this.out.atom("Elixir.Access")),
+            (_, Some(path)) if meta.word(id, Key::Scope) == "module" => {
+                self.open_remote(function, |this| this.word(&elixir_name(path)))?
+            }
             (_, Some(path)) => self.open_remote(function, |this| this.path(path))?,
             _ if is_identifier(name) => self.out.call(name),
             _ => return Err(format!("{name:?} is no function's name in Elixir")),
