@@ -4,6 +4,8 @@ defmodule Mix.Tasks.Compile.HomologNif do
 
   Every Mix environment shares the one release build. Cargo is not started
   while the Rust sources are the ones that the library was built from.
+
+  `config :homolog, languages: false` leaves out the grammars of the languages other than Elixir.
   """
 
   use Mix.Task.Compiler
@@ -38,9 +40,14 @@ defmodule Mix.Tasks.Compile.HomologNif do
     |> Enum.flat_map(&:filelib.wildcard(&1, String.to_charlist(@root)))
     |> Enum.sort()
     |> Enum.map(&[&1, 0, File.read!(Path.join(@root, &1))])
+    |> Enum.concat(features())
     |> :erlang.md5()
     |> Base.encode16()
   end
+
+  defp features,
+    do:
+      if(Application.get_env(:homolog, :languages, true), do: [], else: ["--no-default-features"])
 
   defp cargo do
     System.find_executable("cargo") || System.find_executable(Path.expand("~/.cargo/bin/cargo")) ||
@@ -56,7 +63,7 @@ defmodule Mix.Tasks.Compile.HomologNif do
     arguments =
       ~w(build --release --locked --package homolog_nif --message-format json-render-diagnostics)
 
-    case System.cmd(cargo, arguments, cd: @root) do
+    case System.cmd(cargo, arguments ++ features(), cd: @root) do
       {messages, 0} -> artifact(messages)
       {_messages, status} -> Mix.raise("cargo could not build Homolog (exit status #{status})")
     end

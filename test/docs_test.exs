@@ -6,9 +6,11 @@ defmodule DocsTest do
   doctest Homolog.Test.Pages.Detection
   doctest Homolog.Test.Pages.Facts
   doctest Homolog.Test.Pages.Hashing
+  doctest Homolog.Test.Pages.Languages
   doctest Homolog.Test.Pages.MetaAst
   doctest Homolog.Test.Pages.Rewriting
   doctest Homolog.Test.Pages.Source
+  doctest Homolog.Test.Pages.Translation
 
   test "every link between the pages leads to a file" do
     for page <- ["README.md" | Path.wildcard("docs/*.md")],

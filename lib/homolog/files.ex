@@ -2,22 +2,33 @@ defmodule Homolog.Files do
   @moduledoc false
   # Decides which files a task looks at. Every front end shares it.
 
-  alias Homolog.{Error, Native}
+  alias Homolog.{Error, Languages, Native}
 
   @typedoc "A path and the file's size."
   @type file :: {Path.t(), non_neg_integer()}
 
   @doc """
   The files that `paths` name or hold, each once, and an error for each path that cannot
-  be listed. With no paths, those of the current project.
+  be listed. With no paths, those of the current project: for Elixir its source folders, and for
+  any other language all of it.
   """
-  @spec find([Path.t()], [String.t()]) :: {[file()], [Error.t()]}
-  def find([], ignored), do: walk(project_paths(), [], ignored)
+  @spec find([Path.t()], [String.t()], [Languages.t()]) :: {[file()], [Error.t()]}
+  def find(paths, ignored, languages \\ [:elixir])
 
-  def find(paths, ignored) do
-    {roots, missing} = paths |> Enum.flat_map(&expand/1) |> Enum.split_with(&exists?/1)
+  def find([], ignored, languages) do
+    {elixir, others} = Enum.split_with(languages, &(&1 == :elixir))
+    {files, errors} = if elixir == [], do: {[], []}, else: walk(project_paths(), ignored, elixir)
+    {more_files, more_errors} = if others == [], do: {[], []}, else: walk(["."], ignored, others)
+    {files ++ more_files, errors ++ more_errors}
+  end
+
+  def find(paths, ignored, languages) do
+    {roots, missing} =
+      paths |> Enum.flat_map(&expand(&1, languages)) |> Enum.split_with(&exists?/1)
+
     error = %Error{reason: :missing, message: "no such file or folder"}
-    walk(roots, for(path <- missing, do: %{error | file: shown(path)}), ignored)
+    {files, errors} = walk(roots, ignored, languages)
+    {files, for(path <- missing, do: %{error | file: shown(path)}) ++ errors}
   end
 
   @doc "How a report names `path`: from the working folder if it lies there, and as valid text."
@@ -57,11 +68,11 @@ defmodule Homolog.Files do
   defp escape(text), do: if(String.valid?(text), do: text, else: "\\x" <> Base.encode16(text))
 
   # A config file's paths have not been through a shell.
-  defp expand(path) do
+  defp expand(path, languages) do
     with false <- exists?(path),
          true <- String.contains?(path, ["*", "?", "{"]),
          [_ | _] = matches <- Path.wildcard(path) do
-      Enum.filter(matches, &(File.dir?(&1) or Path.extname(&1) in [".ex", ".exs"]))
+      Enum.filter(matches, &(File.dir?(&1) or Languages.of_path(&1, languages) != nil))
     else
       _ -> [path]
     end
@@ -69,8 +80,8 @@ defmodule Homolog.Files do
 
   defp exists?(path), do: match?({:ok, _}, File.lstat(path))
 
-  defp walk(roots, errors, ignored) do
-    case Native.find_files(Enum.sort(roots), ["ex", "exs"], ignored) do
+  defp walk(roots, ignored, languages) do
+    case Native.find_files(Enum.sort(roots), Languages.extensions(languages), ignored) do
       {:ok, found} ->
         unreadable =
           for {:unreadable, path, cause} <- found,
@@ -80,7 +91,7 @@ defmodule Homolog.Files do
                 message: "cannot be read: #{cause}"
               }
 
-        {for({:file, path, size} <- found, do: {path, size}), errors ++ unreadable}
+        {for({:file, path, size} <- found, do: {path, size}), unreadable}
 
       {:error, message} ->
         raise ArgumentError, "invalid pattern to ignore: #{message}"

@@ -21,7 +21,9 @@ defmodule Homolog.Clones.Cache do
 
       salt =
         :erlang.md5(
-          :erlang.term_to_binary({versions, config |> Config.for_native() |> Enum.sort()})
+          :erlang.term_to_binary(
+            {versions, config.language, config |> Config.for_native() |> Enum.sort()}
+          )
         )
 
       {Path.join(root, "clones-" <> Base.encode16(salt, case: :lower)), salt}

@@ -48,13 +48,14 @@ defmodule Homolog.Clones.CLI do
 
     if index.files == %{} do
       where = if config.paths == [], do: "this project", else: Enum.join(config.paths, ", ")
-      raise ArgumentError, "nothing to scan: no readable .ex or .exs file in #{where}"
+      kinds = config.language |> Homolog.Languages.extensions() |> Enum.join(" or ")
+      raise ArgumentError, "nothing to scan: no readable #{kinds} file in #{where}"
     end
 
     index
   end
 
-  defp switch({:list, _type}), do: :keep
+  defp switch({kind, _type}) when kind in [:list, :commas], do: :keep
   defp switch({:integer, _least}), do: :integer
   defp switch(:fraction), do: :float
   defp switch(:boolean), do: :boolean

@@ -3,7 +3,7 @@ defmodule Homolog.Clones.Config do
   # Layers the options of a scan: the defaults, then the config file, then what the caller gave.
 
   alias Homolog.Clones.Schema
-  alias Homolog.Options
+  alias Homolog.{Languages, Options}
 
   @default_file ".homolog.exs"
   @version 1
@@ -23,7 +23,20 @@ defmodule Homolog.Clones.Config do
     Map.new(Schema.options(), fn {key, {_type, default, _description}} -> {key, default} end)
     |> Map.merge(from_file!(file))
     |> Map.merge(validate!(options, name))
+    |> Map.update!(:language, &languages!/1)
   end
+
+  defp languages!(given) do
+    for language <- Languages.all(), language in given or :all in given do
+      with {:error, error} <- Languages.check(language), do: raise(ArgumentError, error.message)
+      language
+    end
+  end
+
+  @doc "The language of a file. One that was named may have any extension, and is in the first."
+  @spec language_of(t(), Path.t()) :: Languages.t()
+  def language_of(%{language: languages}, path),
+    do: Languages.of_path(path, languages) || hd(languages)
 
   @doc "The options that decide what is found, as the NIF reads them."
   @spec for_native(t()) :: map()

@@ -22,7 +22,7 @@ defmodule Homolog.Clones.Index do
   @doc "Reads the files of `config`. `progress` is called with those done and their total."
   @spec load(Config.t(), progress()) :: t()
   def load(config, progress \\ fn _done, _total -> :ok end) do
-    {files, unlisted} = Files.find(config.paths, config.ignore)
+    {files, unlisted} = Files.find(config.paths, config.ignore, config.language)
     cache = Cache.open(config)
     {cached, missed} = Cache.load(cache, files)
 
@@ -54,7 +54,7 @@ defmodule Homolog.Clones.Index do
   @doc "Reads one file into Rust."
   @spec read(Path.t(), Config.t()) :: {:ok, reference()} | {:error, Error.t()}
   def read(path, config) do
-    case Reader.read(path) do
+    case Reader.read(path, Config.language_of(config, path)) do
       {:ok, text} -> read_text(Files.shown(path), text, config)
       {:error, error} -> {:error, %{error | file: Files.shown(path)}}
     end
@@ -66,18 +66,23 @@ defmodule Homolog.Clones.Index do
     # Line ends would otherwise make a difference inside heredocs.
     text = :binary.replace(text, "\r\n", "\n", [:global])
 
-    with {:ok, ast} <- Parser.for_scan(text),
-         {:ok, file} <-
-           Native.read_for_clones(name, text, ast, Parser.quirks(), Config.for_native(config)) do
-      {:ok, file}
-    else
-      {:error, problem} -> {:error, %{Problem.to_error(problem) | file: name}}
-    end
+    with {:error, problem} <- scan(Config.language_of(config, name), name, text, config),
+         do: {:error, %{Problem.to_error(problem) | file: name}}
   rescue
     error ->
       message = "Homolog failed on this file, which is a bug: #{Exception.message(error)}"
       {:error, %Error{reason: :internal, file: name, message: message}}
   end
+
+  defp scan(:elixir, name, text, config) do
+    {options, others?} = {Config.for_native(config), config.language != [:elixir]}
+
+    with {:ok, ast} <- Parser.for_scan(text),
+         do: Native.read_for_clones(name, text, ast, Parser.quirks(), options, others?)
+  end
+
+  defp scan(language, name, text, config),
+    do: Native.read_language_for_clones(name, text, "#{language}", Config.for_native(config))
 
   @doc "Sets what reading the file `name` gave."
   @spec put(t(), String.t(), {:ok, reference()} | {:error, Error.t()}) :: t()

@@ -6,6 +6,8 @@ defmodule Homolog.Clones.Schema do
 
   @options [
     paths: {{:list, :string}, [], "the files and folders to scan when none are named"},
+    language:
+      {{:commas, {:one_of, [:all | Homolog.Languages.all()]}}, [:elixir], "the languages to scan"},
     min_mass: {{:integer, 1}, 30, "the least mass of a fragment; see `Homolog.mass/1`"},
     min_fuzzy_mass: {{:integer, 1}, 60, "the least mass of a near miss, in its heavier copy"},
     min_similarity: {:fraction, 0.85, "how alike near misses must be; 1.0 turns them off"},
@@ -40,7 +42,7 @@ defmodule Homolog.Clones.Schema do
           | :string
           | {:integer, least :: integer()}
           | {:one_of, [atom()]}
-          | {:list, type()}
+          | {:list | :commas, type()}
 
   @doc "Each option's type, default and description."
   @spec options() :: [{atom(), {type(), term(), String.t()}}]
@@ -71,6 +73,13 @@ defmodule Homolog.Clones.Schema do
     Enum.find_value(choices, :error, &(value in [&1, Atom.to_string(&1)] and {:ok, &1}))
   end
 
+  def cast({:commas, type}, values) do
+    split = &if(is_binary(&1), do: String.split(&1, [",", " "], trim: true), else: [&1])
+
+    with {:ok, []} <- cast({:list, type}, values |> List.wrap() |> Enum.flat_map(split)),
+         do: :error
+  end
+
   def cast({:list, type}, values) when is_list(values) do
     results = Enum.map(values, &cast(type, &1))
     if :error in results, do: :error, else: {:ok, Keyword.values(results)}
@@ -87,7 +96,9 @@ defmodule Homolog.Clones.Schema do
   def describe(:string), do: "a string"
   def describe(:name), do: "a name"
   def describe({:one_of, choices}), do: "one of " <> Enum.join(choices, ", ")
-  def describe({:list, type}), do: describe(type) <> ", or a list of such"
+
+  def describe({kind, type}) when kind in [:list, :commas],
+    do: describe(type) <> ", or a list of such"
 
   @doc "A Markdown list of the options, as keys or as flags."
   @spec docs(:keys | :flags) :: String.t()
@@ -103,10 +114,12 @@ defmodule Homolog.Clones.Schema do
   defp usage("--" <> name, :boolean), do: "--[no-]#{name}"
   defp usage(flag, _type), do: flag
 
-  defp choices({:list, type}), do: choices(type)
+  defp choices({kind, type}) when kind in [:list, :commas], do: choices(type)
   defp choices({:one_of, choices}), do: " (#{Enum.map_join(choices, ", ", &"`#{&1}`")})"
   defp choices(_type), do: ""
 
+  defp default({:commas, _}, [only], :flags), do: ", with commas between. Defaults to `#{only}`"
+  defp default({:commas, _}, default, :keys), do: ". Defaults to `#{inspect(default)}`"
   defp default({:list, _}, _default, :flags), do: ". Can be repeated"
   defp default({:list, _}, _default, :keys), do: ". Takes a list"
   defp default(_type, nil, _form), do: ""

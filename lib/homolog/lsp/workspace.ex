@@ -91,7 +91,8 @@ defmodule Homolog.LSP.Workspace do
     end
 
     is_map_key(index.files, name) or is_map_key(index.skipped, name) or
-      (Path.extname(name) in [".ex", ".exs"] and not File.exists?(name) and neighbour?.())
+      (Homolog.Languages.of_path(name, index.config.language) != nil and not File.exists?(name) and
+         neighbour?.())
   end
 
   @doc "The diagnostics of each file that has any, by its URI."

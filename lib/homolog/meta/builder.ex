@@ -1,6 +1,9 @@
 defmodule Homolog.Meta.Builder do
   @moduledoc """
-  Converts code to MetaAST, and back. The manual's page on MetaAST shows what each form becomes.
+  Converts code to MetaAST, and back. The manual's pages on MetaAST and on other languages show
+  what each form becomes.
+
+  The languages are `:elixir`, `:python`, `:ruby`, `:javascript`, `:erlang` and `:haskell`.
 
   ## Options
 
@@ -8,13 +11,13 @@ defmodule Homolog.Meta.Builder do
 
     * `:locations` - whether nodes get `:line`, `:col`, `:end_line` and `:end_col`. Defaults to
       `true`. A quoted tree gives those that its metadata has
-    * `:lower` - whether pipes become calls, and `with` becomes `:pattern_match`.
+    * `:lower` - whether Elixir's pipes become calls, and `with` becomes `:pattern_match`.
       Defaults to `false`
     * `:op_kinds` - more rows for the table of `Homolog.Meta.OpKind`
     * `:file` - the name to give in the document and in an error
   """
 
-  alias Homolog.{Error, Files, Native, Options}
+  alias Homolog.{Error, Files, Languages, Native, Options}
   alias Homolog.Meta.{AST, Document, OpKind}
   alias Homolog.Meta.Builder.Printer
   alias Homolog.Source.{Parser, Reader}
@@ -23,8 +26,6 @@ defmodule Homolog.Meta.Builder do
           {:locations | :lower, boolean()} | {:op_kinds, [OpKind.row()]} | {:file, Path.t() | nil}
 
   @type result(value) :: {:ok, value} | {:error, Error.t()}
-
-  @languages %{".ex" => :elixir, ".exs" => :elixir}
 
   @doc """
   Converts a quoted AST of any dialect. Sourceror's comments become nodes.
@@ -52,23 +53,42 @@ defmodule Homolog.Meta.Builder do
   def from_quoted!(quoted, options \\ []), do: Error.unwrap!(from_quoted(quoted, options))
 
   @doc ~S"""
-  Parses and converts `source`, with its comments.
+  Parses and converts `source`, with its comments. It may be a whole file or a bare expression.
 
       iex> {:ok, document} = Homolog.Meta.Builder.from_source("\n  total", :elixir)
       iex> document.ast
       {:variable, [line: 2, col: 3, end_line: 2, end_col: 8], "total"}
+
+      iex> {:error, error} = Homolog.Meta.Builder.from_source("def add(x, y):\n  return x +/ y", :python)
+      iex> {error.reason, error.line}
+      {:syntax, 2}
   """
   @spec from_source(String.t(), atom(), [option()]) :: result(Document.t())
   def from_source(source, language, options \\ []) do
     {settings, file} = settings!(options)
 
-    with :ok <- check_language(language),
-         {:ok, _mark, text} <- Reader.split_mark(source),
-         {:ok, ast} <- Parser.positioned(text) do
-      Native.attempt(:meta_from_source, [text, ast, Parser.quirks(), settings])
+    with :ok <- Languages.check(language), {:ok, text} <- text(source, language) do
+      convert(text, language, settings)
     end
     |> document(language, file)
   end
+
+  # Bytes that are no UTF-8 may be a file that names its encoding.
+  defp text(source, language) do
+    case Reader.split_mark(source) do
+      {:ok, _mark, text} -> {:ok, text}
+      {:error, error} when language == :elixir -> {:error, error}
+      {:error, _error} -> Reader.decode(source, language)
+    end
+  end
+
+  defp convert(text, :elixir, settings) do
+    with {:ok, ast} <- Parser.positioned(text),
+         do: Native.attempt(:meta_from_source, [text, ast, Parser.quirks(), settings])
+  end
+
+  defp convert(text, language, settings),
+    do: Native.meta_from_language(Atom.to_string(language), text, settings)
 
   @doc "`from_source/3`, raising `Homolog.Error`."
   @spec from_source!(String.t(), atom(), [option()]) :: Document.t()
@@ -81,11 +101,11 @@ defmodule Homolog.Meta.Builder do
     path = IO.chardata_to_string(path)
 
     {language, options} =
-      Keyword.pop(Options.keyword!(options), :language, @languages[Path.extname(path)])
+      Keyword.pop(Options.keyword!(options), :language, Languages.of_path(path))
 
     options = Keyword.put_new(options, :file, Files.shown(path))
 
-    with :ok <- check_language(language), {:ok, source} <- Reader.read(path) do
+    with :ok <- Languages.check(language), {:ok, source} <- Reader.read(path, language) do
       from_source(source, language, options)
     else
       {:error, error} -> {:error, %{error | file: options[:file]}}
@@ -109,7 +129,8 @@ defmodule Homolog.Meta.Builder do
       ~s|IO.puts("hi")|
   """
   @spec to_quoted(Document.t() | AST.t()) :: result(Macro.t())
-  def to_quoted(tree), do: quoted(tree, false)
+  def to_quoted(tree),
+    do: located(Native.attempt(:meta_to_quoted, [Document.root(tree), false]), tree)
 
   @doc "`to_quoted/1`, raising `Homolog.Error`."
   @spec to_quoted!(Document.t() | AST.t()) :: Macro.t()
@@ -125,38 +146,66 @@ defmodule Homolog.Meta.Builder do
       ...> |> Homolog.Meta.Builder.to_source()
       {:ok, "# Why.\nunless a && b do\n  255\nend"}
 
+  With another language than its own, the code is translated. What cannot be gives an error with
+  the node's `:path` and place. The manual's page on translation has the rules.
+
+      iex> "def half(n):\n    return n // 2"
+      ...> |> Homolog.Meta.Builder.from_source!(:python)
+      ...> |> Homolog.Meta.Builder.to_source(language: :elixir)
+      {:ok, "def half(n) do\n  Integer.floor_div(n, 2)\nend"}
+
   ## Options
 
-    * `:language` - defaults to the document's, and for a node to `:elixir`
-    * `:line_length`, `:locals_without_parens` - as for `Code.format_string!/2`
+    * `:language` - defaults to the document's. A node has the language that its metadata first
+      names, or else this one, or else `:elixir`
+    * `:line_length`, `:locals_without_parens` - for Elixir, as for `Code.format_string!/2`
   """
   @spec to_source(Document.t() | AST.t(), keyword()) :: result(String.t())
   def to_source(tree, options \\ []) do
-    own = if is_struct(tree, Document), do: tree.language, else: :elixir
+    own = own_language(tree)
 
     {language, options} =
       options
       |> Options.validate!(
-        language: {own, &is_atom/1, "an atom"},
+        language: {own || :elixir, &is_atom/1, "an atom"},
         line_length: {98, &(is_integer(&1) and &1 > 0), "a whole number from 1 up"},
         locals_without_parens: {[], &Keyword.keyword?/1, "a keyword list"}
       )
       |> Map.pop(:language)
 
-    with :ok <- check_language(language),
-         {:ok, quoted} <- quoted(tree, true),
-         do: Printer.print(quoted, Map.to_list(options))
+    with :ok <- Languages.check(language),
+         {:ok, printed} <- write(tree, own || language, language) do
+      if language == :elixir,
+        do: Printer.print(printed, Map.to_list(options)),
+        else: {:ok, printed}
+    end
   end
 
   @doc "`to_source/2`, raising `Homolog.Error`."
   @spec to_source!(Document.t() | AST.t(), keyword()) :: String.t()
   def to_source!(tree, options \\ []), do: Error.unwrap!(to_source(tree, options))
 
-  defp quoted(tree, for_source?) do
-    with {:error, problem} <- Native.attempt(:meta_to_quoted, [Document.root(tree), for_source?]) do
-      {:error,
-       %{Native.Problem.to_error(problem) | file: if(is_struct(tree, Document), do: tree.file)}}
-    end
+  # A document of a language that Homolog does not know is taken as it is.
+  defp own_language(%Document{language: language}), do: known(language)
+
+  defp own_language(node) do
+    if AST.conforms?(node),
+      do: node |> AST.nodes() |> Enum.find_value(&known(AST.get_meta(&1, :language)))
+  end
+
+  defp known(language), do: if(Languages.check(language) == :ok, do: language)
+
+  defp write(tree, :elixir, :elixir),
+    do: located(Native.attempt(:meta_to_quoted, [Document.root(tree), true]), tree)
+
+  defp write(tree, from, to),
+    do: located(Native.meta_to_language(Document.root(tree), "#{from}", "#{to}"), tree)
+
+  defp located({:ok, result}, _tree), do: {:ok, result}
+
+  defp located({:error, problem}, tree) do
+    file = if is_struct(tree, Document), do: tree.file
+    {:error, %{Native.Problem.to_error(problem) | file: file}}
   end
 
   defp settings!(options) do
@@ -169,18 +218,6 @@ defmodule Homolog.Meta.Builder do
       )
 
     {{options.locations, options.lower, OpKind.Rows.for_native!(options.op_kinds)}, options.file}
-  end
-
-  defp check_language(language) do
-    known = @languages |> Map.values() |> Enum.uniq()
-
-    problem =
-      if language,
-        do: "unknown language #{inspect(language)}",
-        else: "no language has this extension"
-
-    message = "#{problem}. The languages are #{Enum.map_join(known, ", ", &inspect/1)}"
-    if language in known, do: :ok, else: {:error, %Error{reason: :language, message: message}}
   end
 
   defp document({:ok, ast}, language, file),

@@ -35,6 +35,9 @@ defmodule Homolog.Native.Problem do
     }
   end
 
+  def to_error({reason, {message, line, column}, _}) when reason in [:syntax, :encoding, :limit],
+    do: %Homolog.Error{reason: reason, line: line, column: column, message: message}
+
   def to_error({reason, subject, metadata}) do
     %Homolog.Error{reason: :limit, line: line(metadata), message: describe(reason, subject)}
   end

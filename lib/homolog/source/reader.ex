@@ -7,8 +7,9 @@ defmodule Homolog.Source.Reader do
   @max_bytes 16 * 1024 * 1024
 
   @doc "The text of the file as UTF-8, without a byte-order mark. The error lacks its `:file`."
-  @spec read(Path.t()) :: {:ok, String.t()} | {:error, Error.t()}
-  def read(path), do: with({:ok, bytes} <- read_bytes(path), do: decode(bytes))
+  @spec read(Path.t(), Homolog.Languages.t()) :: {:ok, String.t()} | {:error, Error.t()}
+  def read(path, language \\ :elixir),
+    do: with({:ok, bytes} <- read_bytes(path), do: decode(bytes, language))
 
   @doc "The size of the largest source file that is read."
   @spec max_bytes() :: pos_integer()
@@ -35,6 +36,18 @@ defmodule Homolog.Source.Reader do
     {marked, mark_size} = :unicode.bom_to_encoding(bytes)
     encoding = if mark_size == 0, do: :utf8, else: marked
     bytes |> binary_part(mark_size, byte_size(bytes) - mark_size) |> convert(encoding)
+  end
+
+  @doc "The same, in the encoding that a comment names where the language allows one."
+  @spec decode(binary(), Homolog.Languages.t()) :: {:ok, String.t()} | {:error, Error.t()}
+  def decode(bytes, :elixir), do: decode(bytes)
+
+  def decode(bytes, language) do
+    case Homolog.Native.decode_declared(Atom.to_string(language), bytes) do
+      {:ok, nil} -> decode(bytes)
+      {:ok, text} -> {:ok, text}
+      {:error, problem} -> {:error, Homolog.Native.Problem.to_error(problem)}
+    end
   end
 
   @doc "Checks source that is given as a string, and parts it from its byte-order mark."

@@ -43,7 +43,7 @@ defmodule Mix.Tasks.Clones.Explain do
 
   defp explain([{left, _} = first, {right, _} = second | paths], options) do
     config = Config.load!(paths, options, &Options.flag/1)
-    {files, _unlisted} = Homolog.Files.find(config.paths, config.ignore)
+    {files, _unlisted} = Homolog.Files.find(config.paths, config.ignore, config.language)
     # The two files are compared even if they lie outside the project.
     report = Scan.run(%{config | paths: [left, right | Enum.map(files, &elem(&1, 0))]})
 

@@ -1,11 +1,13 @@
 //! The NIFs behind `Homolog.Clones`.
 
 use crate::cache::{self, Cache};
+use crate::meta::source_input;
 use crate::plain::Plain;
 use crate::schedule::{Budget, run};
 use crate::term::{Dialect, decode};
 use homolog_core::clones::baseline::{self, Baseline};
 use homolog_core::clones::{self, Explanation, File, Options, Parsed, Report};
+use homolog_core::meta::elixir;
 use homolog_core::source::{self, ParserQuirks, Position};
 use homolog_core::tree::PerNode;
 use rustler::{Env, Error, NifResult, Resource, ResourceArc, SerdeTerm, Term};
@@ -16,7 +18,8 @@ pub struct Scanned(pub File);
 #[rustler::resource_impl]
 impl Resource for Scanned {}
 
-/// `ast` must be `source` as `Homolog.Source.Parser.for_scan/1` parses it.
+/// `ast` must be `source` as `Homolog.Source.Parser.for_scan/1` parses it. With `has_twin`, the
+/// file can also be compared with those of other languages.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn read_for_clones<'a>(
     env: Env<'a>,
@@ -25,12 +28,18 @@ fn read_for_clones<'a>(
     ast: Term<'a>,
     quirks: Plain<ParserQuirks>,
     options: Plain<Options>,
+    has_twin: bool,
 ) -> Term<'a> {
     run(env, Budget::unlimited(), |heap, budget| {
         let mut anchors = PerNode(Vec::new());
         let tree = decode(heap, ast.into(), Dialect::SCAN, budget, &mut anchors)?.tree;
-        let file =
-            File::new(path, source, Parsed { tree, anchors, quirks: quirks.value }, &options.value);
+        let (quirks, options) = (quirks.value, &options.value);
+        let twin = has_twin.then(|| source_input(heap, budget, (&source, ast, quirks), true));
+        let mut file = File::new(path, source, Parsed { tree, anchors, quirks }, options);
+        if let Some((input, _)) = twin.transpose()? {
+            let lowering = elixir::Options { lower: options.normalize_pipes, op_kinds: &[] };
+            file.add_twin(&elixir::from_quoted(input, &lowering)?, options);
+        }
         Ok(heap.make(ResourceArc::new(Scanned(file))))
     })
 }

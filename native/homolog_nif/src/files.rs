@@ -8,7 +8,8 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-const NEVER_ENTERED: &[&str] = &["deps", "_build", "node_modules"];
+const NEVER_ENTERED: &[&str] =
+    &["deps", "_build", "node_modules", "site-packages", "dist-newstyle"];
 
 #[derive(NifTaggedEnum)]
 enum Found<'a> {
@@ -30,7 +31,9 @@ fn find_files<'a>(
     let name = |path: &Path| NewBinary::from_slice(env, path.as_os_str().as_encoded_bytes()).into();
     let is_wanted = |entry: &DirEntry| {
         let extension = entry.path().extension().unwrap_or_default();
-        entry.depth() == 0 || extensions.iter().any(|wanted| extension == wanted.as_str())
+        let is_minified = entry.file_name().as_encoded_bytes().ends_with(b".min.js");
+        entry.depth() == 0
+            || !is_minified && extensions.iter().any(|wanted| extension == &wanted[1..])
     };
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     for root in roots.iter().map(|root| path_of(root)) {

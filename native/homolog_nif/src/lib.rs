@@ -10,6 +10,8 @@ mod compare;
 mod facts;
 mod files;
 mod json;
+#[cfg(feature = "languages")]
+mod languages;
 mod meta;
 mod plain;
 mod problem;
@@ -17,5 +19,10 @@ mod rewrite;
 mod schedule;
 mod source;
 mod term;
+
+#[rustler::nif]
+fn has_grammars() -> bool {
+    cfg!(feature = "languages")
+}
 
 rustler::init!("Elixir.Homolog.Native");

@@ -14,7 +14,8 @@ pub enum Problem<'a> {
     TooMuchText,
     TooManyAtoms,
     TooMuchGrowth,
-    /// A reason, and `{message, path, term, {line, column}}` for a node of a MetaAST.
+    /// A reason, and `{message, path, term, {line, column}}` for a node of a MetaAST, or
+    /// `{message, line, column}` for source.
     Node(Atom, Raw<'a>),
     /// No fault: the input is too large for a normal scheduler.
     OverBudget,

@@ -31,10 +31,33 @@ struct RowTerm {
 }
 
 #[derive(NifTuple)]
-struct Settings {
-    locations: bool,
+pub struct Settings {
+    pub locations: bool,
     lower: bool,
     op_kinds: Vec<RowTerm>,
+}
+
+impl Settings {
+    /// The user's own rows.
+    pub fn table(self) -> Table {
+        let row = |term: RowTerm| {
+            let RowTerm { language, module, functions, domain, operation, framework, .. } = term;
+            let target = term
+                .target
+                .map(|index| usize::try_from(index).map_or(Target::Module, Target::Argument));
+            Row {
+                language,
+                module,
+                functions,
+                domain,
+                operation,
+                framework,
+                target,
+                is_async: term.is_async,
+            }
+        };
+        Table::new(self.op_kinds.into_iter().map(row).collect())
+    }
 }
 
 fn finish<'a>(
@@ -43,23 +66,25 @@ fn finish<'a>(
     inputs: InputTerms<'a>,
     settings: Settings,
 ) -> Result<Raw<'a>, Problem<'a>> {
-    let row = |RowTerm {
-                   language,
-                   module,
-                   functions,
-                   domain,
-                   operation,
-                   framework,
-                   target,
-                   is_async,
-               }| {
-        let target = target
-            .map(|index: i64| usize::try_from(index).map_or(Target::Module, Target::Argument));
-        Row { language, module, functions, domain, operation, framework, target, is_async }
-    };
-    let own = Table::new(settings.op_kinds.into_iter().map(row).collect());
-    let options = Options { lower: settings.lower, op_kinds: &[&own, &BUILT_IN] };
+    let (lower, own) = (settings.lower, settings.table());
+    let options = Options { lower, op_kinds: &[&own, &BUILT_IN] };
     encode(heap, &elixir::from_quoted(input, &options)?, inputs)
+}
+
+/// `ast` must be `text` as `Homolog.Source.Parser` parses it with positions.
+pub fn source_input<'a>(
+    heap: Heap<'a>,
+    budget: &mut Budget,
+    (text, ast, quirks): (&str, Term<'a>, ParserQuirks),
+    has_locations: bool,
+) -> Result<(Input<'a>, InputTerms<'a>), Problem<'a>> {
+    let mut seen: (PerNode<Anchors>, Hints) = Default::default();
+    let Decoded { tree, inputs } = decode(heap, ast.into(), Dialect::SCAN, budget, &mut seen)?;
+    let lexed = lex(text, quirks);
+    let ranges = ranges(&tree.nodes, &seen.0, text, &lexed);
+    let comments = place_comments(&tree.nodes, &ranges, text, &lexed);
+    let locations = has_locations.then(|| PerNode(lexed.lines.text_ranges(&ranges.0, NOWHERE)));
+    Ok((Input { forest: seen.1.into_forest(tree), locations, comments }, inputs))
 }
 
 fn weigh<'a>(budget: &mut Budget, settings: &Settings) -> Result<(), Problem<'a>> {
@@ -79,7 +104,6 @@ fn op_kinds() -> Vec<RowTerm> {
     BUILT_IN.rows.iter().cloned().map(term).collect()
 }
 
-// `ast` must be `source` as `Homolog.Source.Parser.positioned/1` parses it.
 scheduled! {
     fn meta_from_source / meta_from_source_dirty<'a>(
         heap, budget, source: Binary<'a>, ast: Term<'a>, quirks: Plain<ParserQuirks>, settings: Settings,
@@ -87,13 +111,8 @@ scheduled! {
         weigh(budget, &settings)?;
         budget.spend_text(source.len() / 2)?;
         let text = std::str::from_utf8(source.as_slice()).unwrap_or_default();
-        let mut seen: (PerNode<Anchors>, Hints) = Default::default();
-        let Decoded { tree, inputs } = decode(heap, ast.into(), Dialect::SCAN, budget, &mut seen)?;
-        let lexed = lex(text, quirks.value);
-        let ranges = ranges(&tree.nodes, &seen.0, text, &lexed);
-        let comments = place_comments(&tree.nodes, &ranges, text, &lexed);
-        let locations = settings.locations.then(|| PerNode(lexed.lines.text_ranges(&ranges.0, NOWHERE)));
-        finish(heap, Input { forest: seen.1.into_forest(tree), locations, comments }, inputs, settings)
+        let (input, inputs) = source_input(heap, budget, (text, ast, quirks.value), settings.locations)?;
+        finish(heap, input, inputs, settings)
     }
 }
 

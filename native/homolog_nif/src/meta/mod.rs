@@ -6,7 +6,11 @@ mod encode;
 mod from_elixir;
 mod quoted;
 
-use crate::ast::Settings;
+pub use from_elixir::source_input;
+#[cfg(feature = "languages")]
+pub use {encode::encode, from_elixir::Settings, quoted::encode as encode_quoted};
+
+use crate::ast;
 use crate::problem::Problem;
 use crate::schedule::{Budget, scheduled};
 use crate::term::{Heap, Raw};
@@ -21,12 +25,16 @@ use rustler::Term;
 
 rustler::atoms!(nonconforming, untranslatable, core_layer = "core", extended, native);
 
-struct Read<'a> {
-    meta: Meta<'a>,
+pub struct Read<'a> {
+    pub meta: Meta<'a>,
     terms: PerNode<Raw<'a>>,
 }
 
 impl<'a> Read<'a> {
+    pub fn untranslatable(&self, heap: Heap<'a>, fault: Fault) -> Problem<'a> {
+        self.problem(heap, untranslatable(), fault)
+    }
+
     fn problem(&self, heap: Heap<'a>, reason: rustler::Atom, fault: Fault) -> Problem<'a> {
         let step = |step| match step {
             Step::Key(key) => atoms::vocabulary(heap).keys[key as usize].into(),
@@ -44,7 +52,7 @@ impl<'a> Read<'a> {
     }
 }
 
-fn conforming<'a>(
+pub fn conforming<'a>(
     heap: Heap<'a>,
     budget: &mut Budget,
     ast: Term<'a>,
@@ -87,7 +95,7 @@ scheduled! {
         let read = conforming(heap, budget, ast)?;
         budget.spend(2 * read.meta.count())?;
         let purpose = if is_for_source { Purpose::Source } else { Purpose::Ast };
-        let quoted = to_quoted(&read.meta, purpose).map_err(|fault| read.problem(heap, untranslatable(), fault))?;
+        let quoted = to_quoted(&read.meta, purpose).map_err(|fault| read.untranslatable(heap, fault))?;
         quoted::encode(heap, &quoted, purpose)
     }
 }
@@ -100,7 +108,7 @@ scheduled! {
 }
 
 scheduled! {
-    fn meta_hash / meta_hash_dirty<'a>(heap, budget, ast: Term<'a>, settings: Settings) {
+    fn meta_hash / meta_hash_dirty<'a>(heap, budget, ast: Term<'a>, settings: ast::Settings) {
         let tree = normalize(projected(heap, budget, ast)?, settings.options);
         Ok(heap.make_binary(&hash::digest_after(VERSION_TAG, &tree)))
     }
@@ -113,9 +121,9 @@ scheduled! {
 }
 
 scheduled! {
-    fn meta_similarity / meta_similarity_dirty<'a>(heap, budget, left: Term<'a>, right: Term<'a>, settings: Settings) {
+    fn meta_similarity / meta_similarity_dirty<'a>(heap, budget, left: Term<'a>, right: Term<'a>, settings: ast::Settings) {
         let left = similarity::prepare(projected(heap, budget, left)?, settings.options);
         let right = similarity::prepare(projected(heap, budget, right)?, settings.options);
-        crate::ast::score(heap, budget, &left, &right)
+        ast::score(heap, budget, &left, &right)
     }
 }
