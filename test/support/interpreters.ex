@@ -66,7 +66,7 @@ defmodule Homolog.Interpreters do
 
     # Erlang has no strings apart from lists.
     show =
-      ~S"fun([C | _] = S) when C >= $A -> io:format(\"=~p~n\", [S]); (V) -> io:format(\"=~w~n\", [V]) end"
+      ~S'fun([C | _] = S) when C >= $A -> io:format("=~p~n", [S]); (V) -> io:format("=~w~n", [V]) end'
 
     values = Enum.map_join(calls, ", ", &"sample:#{call(&1)}")
 
