@@ -10,6 +10,7 @@ defmodule Homolog.Clones do
   """
 
   alias Homolog.Clones.{Config, Report, Scan, Schema}
+  alias Homolog.Refactor.Suggestions
 
   @doc """
   Scans `paths`, which are files or folders, and returns the report.
@@ -32,6 +33,7 @@ defmodule Homolog.Clones do
   @spec analyze(Path.t() | [Path.t()], keyword()) :: Report.t()
   def analyze(paths \\ [], options \\ []) do
     paths = if is_list(paths), do: paths, else: [paths]
-    paths |> Config.load!(options) |> Scan.run()
+    config = Config.load!(paths, options)
+    config |> Scan.run() |> Suggestions.add(config)
   end
 end

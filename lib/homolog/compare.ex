@@ -9,7 +9,7 @@ defmodule Homolog.Compare do
 
   alias Homolog.Compare.{Declaration, Irreconcilable, Results, Settings}
   alias Homolog.Compare.{MatchingDeclaration, MatchingReference, StructuralDifference}
-  alias Homolog.Native
+  alias Homolog.{Native, Options}
 
   @type result :: StructuralDifference.t() | MatchingReference.t() | MatchingDeclaration.t()
 
@@ -136,4 +136,50 @@ defmodule Homolog.Compare do
       pairs -> {:ok, Results.renaming(pairs)}
     end
   end
+
+  @doc """
+  Anti-unifies `asts`: gives what they share as a template, and the holes where they differ.
+
+  The template is the first tree with a variable in each hole. Each hole has its name and
+  its value in every tree. Places that always differ together are one hole.
+
+      iex> {template, holes} =
+      ...>   Homolog.Compare.generalize([quote(do: fn a -> f(a, 1, 1) end), quote(do: fn b -> f(b, 2, 2) end)])
+      iex> {Macro.to_string(template), holes}
+      {"fn a -> f(a, hole1, hole1) end", [hole1: [1, 2]]}
+
+  The names of variables that the trees declare make no difference, nor does that of a
+  function that each tree is. Values use the template's names for those variables. Where
+  no variable could be written, as for a function's name, the hole is the code around it.
+
+      iex> {template, [hole1: _calls]} = Homolog.Compare.generalize([quote(do: 1 + f(x)), quote(do: 1 + g(x))])
+      iex> Macro.to_string(template)
+      "1 + hole1"
+
+  ## Options
+
+    * `:prefix` - what the names of holes start with. Defaults to `"hole"`. Their context is
+      `Homolog.Compare`, so they clash with no variable of the code
+  """
+  @spec generalize([Macro.t(), ...], prefix: String.t()) :: {Macro.t(), keyword([Macro.t()])}
+  def generalize(asts, options \\ [])
+
+  def generalize(asts, options) when length(asts) > 0 do
+    name? = &(is_binary(&1) and &1 =~ ~r/\A[a-z_]\w{0,99}\z/)
+
+    prefix =
+      Options.validate!(options, prefix: {"hole", name?, "a variable's name, as a string"})[
+        :prefix
+      ]
+
+    {[template | _others], holes} = Native.call(:generalize, [asts, prefix, __MODULE__])
+    {template, holes}
+  end
+
+  def generalize(other, _options),
+    do:
+      raise(
+        ArgumentError,
+        "expected a list of one or more ASTs, got: #{inspect(other, limit: 6)}"
+      )
 end

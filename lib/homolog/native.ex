@@ -22,6 +22,7 @@ defmodule Homolog.Native do
     isomorphism: 3,
     start_comparison: 3,
     next_findings: 2,
+    generalize: 3,
     check_rule: 1,
     search: 1,
     rewrite: 1,
@@ -51,6 +52,10 @@ defmodule Homolog.Native do
     load_cached: 3,
     store_cached: 2,
     explain_clones: 3,
+    open_for_refactoring: 3,
+    plan_refactoring: 3,
+    apply_refactoring: 2,
+    verify_refactoring: 3,
     differences: 2,
     common_lines: 2,
     search_source: 3,
@@ -101,9 +106,13 @@ defmodule Homolog.Native do
   @doc "The atoms in Rust's records. Serde writes a string for an atom that does not exist yet."
   @spec record_atoms() :: [atom(), ...]
   def record_atoms do
-    [Homolog.Clones.Clone, Homolog.Clones.Fragment] ++
+    [Homolog.Clones.Clone, Homolog.Clones.Fragment, Homolog.Clones.Suggestion] ++
       ~w(clones stats stale accepted files lines duplicated_lines duplicated_percent searches_cut_short
-         id type type_i type_ii type_iii mass similarity fragments suggestion
+         id type type_i type_ii type_iii mass similarity fragments suggestion refusal
+         kind name parameters returns calls extract_function call_existing extract_macro behaviour
+         no_expression other_shape outside_function quote unknown_macro environment directive
+         pattern_differs macro_argument_differs evaluation attribute_redefined
+         binds_and_gives_value module_bound needs_into too_many_parameters no_gain
          file line column end_line end_column module function source
          places code boilerplate excluded suppressed nothing
          directives docs declarations wiring data patterns

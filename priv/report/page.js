@@ -91,6 +91,11 @@ function showList() {
   showClone(shown.includes(chosen) ? chosen : shown[0]);
 }
 
+function advice({ advice: words, suggested }) {
+  if (!suggested) return words ? element("div", "advice faint", words) : "";
+  return element("details", "advice", element("summary", "", words), element("pre", "", suggested));
+}
+
 function showClone(clone) {
   chosen?.row?.firstChild.removeAttribute("aria-current");
   chosen = clone;
@@ -114,6 +119,7 @@ function showClone(clone) {
       kind(clone),
       element("span", "faint", `${count(clone.copies, "copy", "copies")}, mass ${clone.mass}`),
       element("code", "faint", `mix clones.explain ${clone.id}`)),
+    advice(clone),
     element("div", "sides", caption(first), others.length > 1 ? picker : caption(others[0])),
     code);
 }

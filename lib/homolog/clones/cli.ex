@@ -2,7 +2,7 @@ defmodule Homolog.Clones.CLI do
   @moduledoc false
   # The flags of a scan, and the scan as the tasks run it.
 
-  alias Homolog.Clones.{Baseline, Config, Index, Report, Schema}
+  alias Homolog.Clones.{Baseline, Clone, Config, Index, Report, Schema}
   alias Homolog.{Command, Error, Options}
 
   @doc "The options among `arguments`, with those of the task's `own` switches, and the rest."
@@ -25,6 +25,13 @@ defmodule Homolog.Clones.CLI do
   """
   @spec scan!([Path.t()], keyword()) :: {Report.t(), Config.t()}
   def scan!(paths, options) do
+    index = index!(paths, options)
+    {Index.report(index), index.config}
+  end
+
+  @doc "The same up to the comparing."
+  @spec index!([Path.t()], keyword()) :: Index.t()
+  def index!(paths, options) do
     {update?, options} = Keyword.pop(options, :update_baseline, false)
     config = Config.load!(paths, options, &Options.flag/1)
 
@@ -38,7 +45,23 @@ defmodule Homolog.Clones.CLI do
       Command.say("Wrote #{config.baseline}")
     end
 
-    {Index.report(index), config}
+    index
+  end
+
+  @doc "The one clone whose id starts with `id`. Raises `ArgumentError`."
+  @spec clone!(Report.t(), String.t()) :: Clone.t()
+  def clone!(report, id) do
+    case Enum.filter(report.clones, &String.starts_with?(&1.id, id)) do
+      [clone] ->
+        clone
+
+      [] ->
+        raise ArgumentError,
+              "no clone has the id #{id}. Give the paths and options that mix clones had"
+
+      clones ->
+        raise ArgumentError, "#{length(clones)} clones have an id that starts with #{id}"
+    end
   end
 
   defp check!(%Index{config: config} = index) do

@@ -5,15 +5,21 @@ defmodule Homolog.Clones.Explain do
   import Homolog.Terminal, only: [inert: 1]
 
   alias Homolog.Clones.{Clone, Config, Index, Report}
-  alias Homolog.Clones.Format.{Console, SideBySide}
+  alias Homolog.Clones.Format.{Advice, Console, SideBySide}
   alias Homolog.{Files, Native}
 
   @type place :: {Path.t(), pos_integer()}
 
-  @doc "Each copy of `clone` beside the first."
+  @doc "Each copy of `clone` beside the first, and its suggestion."
   @spec family(Clone.t(), pos_integer()) :: IO.ANSI.ansidata()
   def family(%Clone{fragments: [first | others]} = clone, width) do
-    [Console.heading(clone), "\n", Enum.map(others, &["\n", SideBySide.render(first, &1, width)])]
+    [
+      Console.heading(clone),
+      "\n",
+      Enum.map(others, &["\n", SideBySide.render(first, &1, width)]),
+      Advice.indented(Advice.sentences(clone)),
+      Advice.indented([Advice.code(clone)] -- [""])
+    ]
   end
 
   @doc "The verdict on two places, what was measured, and their code."

@@ -3,10 +3,11 @@ defmodule Homolog.LSP.Server do
   # Answers an editor. It takes all waiting messages before it compares, so typing builds no queue.
 
   alias Homolog.{Command, Files}
-  alias Homolog.LSP.{Wire, Workspace}
+  alias Homolog.LSP.{Actions, Wire, Workspace}
 
   @capabilities [
     positionEncoding: "utf-16",
+    codeActionProvider: [codeActionKinds: ["quickfix"]],
     textDocumentSync: [openClose: true, change: 1, save: [includeText: false]]
   ]
   @errors [
@@ -77,6 +78,10 @@ defmodule Homolog.LSP.Server do
           result: nil
         )
 
+      {:running, "textDocument/codeAction"} ->
+        state = if state.stale?, do: publish(state), else: state
+        reply(state, id, result: actions(state, request["params"]))
+
       {:running, method} when method != "initialize" ->
         refuse(state, id, :unknown_method, "Homolog has no such method")
 
@@ -114,6 +119,29 @@ defmodule Homolog.LSP.Server do
   end
 
   defp handle(state, _message), do: state
+
+  defp actions(state, %{
+         "textDocument" => %{"uri" => uri},
+         "range" => %{"start" => %{"line" => first}, "end" => %{"line" => last}}
+       }) do
+    ids =
+      for found <- state.published[uri] || [],
+          found[:range][:start][:line] <= last and first <= found[:range][:end][:line],
+          do: found[:code]
+
+    # After a complaint the workspace has no index that can be trusted.
+    if state.complaint, do: [], else: Actions.for_clones(state.workspace, uri, ids)
+  rescue
+    error in [ArgumentError, Homolog.Error] ->
+      notify(state, "window/showMessage",
+        type: 1,
+        message: "Homolog: " <> Exception.message(error)
+      )
+
+      []
+  end
+
+  defp actions(_state, _params), do: []
 
   # An editor may start the server anywhere, or in one project of several below its root.
   defp enter(%{"rootUri" => "file:" <> _ = uri}) do

@@ -136,8 +136,9 @@ defmodule Homolog.LSP.Workspace do
     end)
   end
 
-  # Clients know a buffer by the spelling that they gave it.
-  defp uri(workspace, name),
+  @doc "The URI of a file. Clients know a buffer by the spelling that they gave it."
+  @spec uri(t(), String.t()) :: String.t()
+  def uri(workspace, name),
     do: get_in(workspace.buffers, [name, :uri]) || Files.uri(Path.expand(name))
 
   defp name(uri), do: Files.shown(Files.from_uri(uri))

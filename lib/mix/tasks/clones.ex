@@ -7,7 +7,7 @@ defmodule Mix.Tasks.Clones do
       mix clones [PATHS] [OPTIONS]
 
   Without paths, scans the project's `elixirc_paths`, in every app of an umbrella. The code
-  is parsed, and never compiled or run.
+  is parsed, and only `--fix` has it compiled.
 
   ## Options
 
@@ -18,9 +18,18 @@ defmodule Mix.Tasks.Clones do
     * `--update-baseline` - writes the baseline anew, with every clone that there is
     * `--config` - another config file to read
 
+  ## Fixing
+
+    * `--fix` - applies every safe suggestion, and names each clone that it leaves
+    * `--dry-run` - prints the diff of that, and changes nothing
+    * `--only ID` - fixes one clone
+    * `--into MODULE` - where code that several modules share goes. It is created if need be
+
+  In a Mix project, `--fix` runs `mix compile` before and after it writes.
+
   ## Exit status
 
-    * 0 - no more clones than `--max-clones`
+    * 0 - no more clones than `--max-clones`, after any fix
     * 1 - more clones than that
     * 2 - the job could not be done, or a file was skipped under `--strict`
   """
@@ -29,17 +38,31 @@ defmodule Mix.Tasks.Clones do
 
   alias Homolog.Clones.CLI
   alias Homolog.Clones.Format.{Console, GitHub, HTML, JSON, SARIF}
-  alias Homolog.{Command, Terminal}
+  alias Homolog.{Command, Refactor, Terminal}
 
   @impl true
   def run(arguments) do
     Command.run(fn ->
-      {options, paths} = CLI.parse!(arguments, update_baseline: :boolean)
-      {report, config} = CLI.scan!(paths, options)
-      report |> render(config) |> Command.write!(config.output)
-      status(report, config)
+      {options, paths} =
+        CLI.parse!(arguments, [update_baseline: :boolean] ++ Refactor.CLI.switches())
+
+      {flags, options} = Refactor.CLI.split!(options)
+      if flags[:fix], do: Refactor.CLI.run(paths, options, flags), else: report(paths, options)
     end)
   end
+
+  defp report(paths, options) do
+    {report, config} = CLI.scan!(paths, options)
+    report |> suggest(config) |> render(config) |> Command.write!(config.output)
+    status(report, config)
+  end
+
+  defp suggest(report, %{format: format}) when format in [:sarif, :github], do: report
+
+  defp suggest(report, %{format: :console} = config),
+    do: Refactor.Suggestions.add(report, config, config.top)
+
+  defp suggest(report, config), do: Refactor.Suggestions.add(report, config)
 
   defp render(report, %{format: :json}), do: JSON.render(report)
   defp render(report, %{format: :sarif}), do: SARIF.render(report)

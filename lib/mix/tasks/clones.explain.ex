@@ -17,6 +17,7 @@ defmodule Mix.Tasks.Clones.Explain do
   use Mix.Task
 
   alias Homolog.Clones.{CLI, Config, Explain, Scan}
+  alias Homolog.Refactor.Suggestions
   alias Homolog.{Command, Options, Terminal}
 
   @usage "expected a clone's id, or two places as FILE:LINE FILE:LINE"
@@ -55,18 +56,8 @@ defmodule Mix.Tasks.Clones.Explain do
 
   defp explain([id | paths], options) when is_binary(id) do
     {report, config} = CLI.scan!(paths, options)
-
-    case Enum.filter(report.clones, &String.starts_with?(&1.id, id)) do
-      [clone] ->
-        {Explain.family(clone, width()), config}
-
-      [] ->
-        raise ArgumentError,
-              "no clone has the id #{id}. Give the paths and options that mix clones had"
-
-      clones ->
-        raise ArgumentError, "#{length(clones)} clones have an id that starts with #{id}"
-    end
+    %{clones: [clone]} = Suggestions.add(%{report | clones: [CLI.clone!(report, id)]}, config)
+    {Explain.family(clone, width()), config}
   end
 
   defp explain(_arguments, _options), do: raise(ArgumentError, @usage)

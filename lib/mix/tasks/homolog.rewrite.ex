@@ -25,7 +25,7 @@ defmodule Mix.Tasks.Homolog.Rewrite do
 
   use Mix.Task
 
-  alias Homolog.{Command, Native, Options, Rewrite, Terminal}
+  alias Homolog.{Command, Diff, Options, Rewrite, Terminal}
   alias Homolog.Rewrite.{CLI, Passes, Text}
   alias Homolog.Source.{Reader, Writer}
 
@@ -71,7 +71,10 @@ defmodule Mix.Tasks.Homolog.Rewrite do
       CLI.each_file!(paths, flags, &rewrite_file(&1, rule, options, flags[:write]))
 
     changed = for {_name, %{diff: diff}} = file <- files, diff != "", do: file
-    Enum.each(changed, fn {name, file} -> IO.write(diff(name, file.diff, flags)) end)
+
+    Enum.each(changed, fn {name, file} ->
+      IO.write(Diff.render(name, file.diff, flags[:color]))
+    end)
 
     for {name, file} <- files, {hazard, {line, column, _, _}} <- file.left_alone do
       Command.say("#{Terminal.inert(name)}:#{line}:#{column}: left as it is: #{@hazards[hazard]}")
@@ -91,25 +94,9 @@ defmodule Mix.Tasks.Homolog.Rewrite do
          {:ok, old} <- Reader.decode(bytes),
          {:ok, %{text: new} = result} <- Text.rewrite(old, [rule], options),
          :ok <- if(write? && new != old, do: Writer.replace(path, bytes, new), else: :ok) do
-      # To `patch`, a byte-order mark is a part of the first line.
-      mark = if String.starts_with?(bytes, "\uFEFF"), do: "\uFEFF", else: ""
-      diff = if new == old, do: "", else: Native.unified_diff(mark <> old, mark <> new)
+      diff = Diff.hunks(bytes, old, new)
       {:ok, %{diff: diff, count: result.count, left_alone: result.left_alone}}
     end
-  end
-
-  defp diff(name, hunks, flags) do
-    head =
-      for side <- ["--- a", "+++ b"], do: [CLI.paint(Path.join(side, name), :bright, flags), ?\n]
-
-    lines =
-      for line <- String.split(hunks, "\n", trim: true),
-          text = String.replace_suffix(line, "\r", "") do
-        color = %{?+ => :green, ?- => :red, ?@ => :cyan}[:binary.first(line)]
-        [CLI.paint(text, color, flags), if(text == line, do: "\n", else: "\r\n")]
-      end
-
-    [head, lines]
   end
 
   defp summary([], _write?), do: "Nothing to change"

@@ -14,6 +14,7 @@ pub mod mass;
 pub mod meta;
 pub mod normalize;
 pub mod outline;
+pub mod refactor;
 pub mod rewrite;
 pub mod scope;
 pub mod similarity;

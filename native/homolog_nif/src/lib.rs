@@ -9,12 +9,14 @@ mod clones;
 mod compare;
 mod facts;
 mod files;
+mod generalize;
 mod json;
 #[cfg(feature = "languages")]
 mod languages;
 mod meta;
 mod plain;
 mod problem;
+mod refactor;
 mod rewrite;
 mod schedule;
 mod source;

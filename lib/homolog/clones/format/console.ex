@@ -5,7 +5,7 @@ defmodule Homolog.Clones.Format.Console do
   import Homolog.Terminal, only: [count: 2, count: 3, inert: 1, number: 1]
 
   alias Homolog.Clones.{Clone, Fragment, Report}
-  alias Homolog.Clones.Format.Snippet
+  alias Homolog.Clones.Format.{Advice, Snippet}
 
   @max_places 8
   @max_lines 12
@@ -61,6 +61,7 @@ defmodule Homolog.Clones.Format.Console do
       Enum.map(listed, &["  ", place(&1), "\n"]),
       if(unlisted == [], do: [], else: more),
       code(clone.type, first, Enum.find(others, first, &(&1.source != first.source)), color?),
+      Advice.indented(Advice.sentences(clone)),
       "\n"
     ]
   end

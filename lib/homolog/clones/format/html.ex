@@ -2,7 +2,7 @@ defmodule Homolog.Clones.Format.HTML do
   @moduledoc false
   # One page that needs nothing else. The report is data in it, which its script shows as text.
 
-  alias Homolog.Clones.Format.SideBySide
+  alias Homolog.Clones.Format.{Advice, SideBySide}
   alias Homolog.Clones.Report
   alias Homolog.Native
 
@@ -48,6 +48,8 @@ defmodule Homolog.Clones.Format.HTML do
       similarity: clone.similarity,
       fragments:
         Enum.map(clone.fragments, &Map.take(&1, ~w(file line end_line mass module function)a)),
+      advice: Enum.join(Advice.sentences(clone), " "),
+      suggested: Advice.code(clone),
       comparisons:
         for(
           other <- Enum.take(others, @max_compared),

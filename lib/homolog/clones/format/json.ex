@@ -23,8 +23,15 @@ defmodule Homolog.Clones.Format.JSON do
 
   defp clone(clone) do
     fragments = Enum.map(clone.fragments, &fields(&1, @fragment))
-    fields(%{clone | fragments: fragments}, ~w(id type mass similarity fragments suggestion)a)
+
+    fields(clone, ~w(id type mass similarity)a) ++
+      [
+        fragments: fragments,
+        suggestion: fields(clone.suggestion, ~w(kind name parameters returns code calls)a),
+        refusal: fields(clone.refusal, ~w(reason message)a)
+      ]
   end
 
+  defp fields(nil, _keys), do: nil
   defp fields(record, keys), do: for(key <- keys, do: {key, Map.fetch!(record, key)})
 end

@@ -53,7 +53,9 @@ pub struct Family {
     pub mass: Mass,
     pub similarity: f64,
     pub fragments: Vec<Fragment>,
+    /// Elixir fills these in, for the families that it shows.
     pub suggestion: (),
+    pub refusal: (),
     #[serde(skip)]
     pub(super) spans: Vec<Span>,
 }
@@ -116,6 +118,7 @@ fn family(corpus: &Corpus, candidate: &Candidate) -> Family {
         similarity: rounded(candidate.similarity),
         fragments,
         suggestion: (),
+        refusal: (),
         spans,
     }
 }

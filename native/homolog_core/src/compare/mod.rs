@@ -2,6 +2,7 @@
 
 mod forest;
 mod form;
+pub mod generalize;
 mod isomorphism;
 mod pairing;
 

@@ -82,8 +82,18 @@ impl<'a, 'p> Encoder<'a, 'p> {
         &self,
         nodes: &Nodes,
         originals: &PerNode<Raw<'a>>,
-        mut replacement: impl FnMut(NodeId) -> Option<Raw<'a>>,
+        replacement: impl FnMut(NodeId) -> Option<Raw<'a>>,
     ) -> Raw<'a> {
+        self.patched_terms(nodes, originals, replacement)[NodeId::ROOT]
+    }
+
+    /// The same for every node.
+    pub fn patched_terms(
+        &self,
+        nodes: &Nodes,
+        originals: &PerNode<Raw<'a>>,
+        mut replacement: impl FnMut(NodeId) -> Option<Raw<'a>>,
+    ) -> PerNode<Raw<'a>> {
         let mut terms = originals.clone();
         let mut children = Vec::new();
         for id in nodes.ids().rev() {
@@ -95,7 +105,7 @@ impl<'a, 'p> Encoder<'a, 'p> {
                 terms[id] = self.with_children(originals[id], nodes.kind(id), &children);
             }
         }
-        terms[NodeId::ROOT]
+        terms
     }
 
     /// `nodes`, whose origins are in `input`, with the metadata and the wrappers of those origins.

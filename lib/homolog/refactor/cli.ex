@@ -1,0 +1,76 @@
+defmodule Homolog.Refactor.CLI do
+  @moduledoc false
+  # `mix clones --fix`.
+
+  import Homolog.Terminal, only: [count: 2, inert: 1]
+
+  alias Homolog.Clones.{CLI, Index}
+  alias Homolog.{Command, Diff, Options}
+  alias Homolog.Refactor.{Draft, Fixer, Transaction}
+
+  @doc "The flags."
+  @spec switches() :: keyword()
+  def switches, do: [fix: :boolean, only: :string, into: :string, dry_run: :boolean]
+
+  @doc "Parts these flags from the others. Raises `ArgumentError` if they do not go together."
+  @spec split!(keyword()) :: {keyword(), keyword()}
+  def split!(options) do
+    {own, others} = Keyword.split(options, Keyword.keys(switches()))
+
+    for {key, _value} <- own,
+        key != :fix,
+        !own[:fix],
+        do: raise(ArgumentError, "#{Options.flag(key)} needs --fix")
+
+    for key <- [:update_baseline, :format, :output],
+        own[:fix],
+        others[key],
+        do: raise(ArgumentError, "give --fix or #{Options.flag(key)}, not both")
+
+    {own, others}
+  end
+
+  @doc "Fixes what it can, and gives the exit status."
+  @spec run([Path.t()], keyword(), keyword()) :: 0..2
+  def run(paths, options, flags) do
+    %{config: config} = index = CLI.index!(paths, options)
+
+    if config.strict and index.skipped != %{},
+      do: raise(ArgumentError, "--strict is set and files were skipped, so nothing was changed")
+
+    only = flags[:only] && CLI.clone!(Index.report(index), flags[:only]).id
+    fixer = Fixer.run(index, only: only, into: flags[:into])
+    drafts = Fixer.changed(fixer)
+
+    if flags[:dry_run],
+      do: Enum.each(drafts, &IO.write(diff(&1, config))),
+      else: Transaction.commit!(drafts)
+
+    say(fixer, drafts, flags[:dry_run])
+    remaining = length(fixer.left) + if(flags[:dry_run], do: length(fixer.fixed), else: 0)
+    if remaining > if(only, do: 0, else: config.max_clones), do: 1, else: 0
+  end
+
+  defp diff(draft, config) do
+    hunks =
+      Diff.hunks(draft.bytes, if(draft.bytes, do: draft.original, else: ""), Draft.saved(draft))
+
+    Diff.render(draft.name, hunks, config.color)
+  end
+
+  defp say(%{fixed: fixed, left: left}, drafts, dry_run?) do
+    for %{suggestion: suggestion} = clone <- fixed do
+      verb = if suggestion.kind == :call_existing, do: "call", else: "extract"
+      Command.say("#{place(clone)}: #{verb} #{suggestion.name}/#{length(suggestion.parameters)}")
+    end
+
+    for clone <- left, do: Command.say("#{place(clone)}: left as it is: #{clone.refusal.message}")
+
+    Command.say(
+      "#{if dry_run?, do: "Would fix", else: "Fixed"} #{count(length(fixed), "clone")} in " <>
+        "#{count(length(drafts), "file")}. #{count(length(left), "clone")} left."
+    )
+  end
+
+  defp place(%{fragments: [first | _], id: id}), do: "#{inert(first.file)}:#{first.line}: #{id}"
+end

@@ -1,0 +1,44 @@
+//! What every module imports from `Kernel`, as far as it treats its arguments as a function does.
+
+const FUNCTIONS: &str = "abs apply binary_part binary_slice bit_size byte_size ceil div elem exit floor \
+    function_exported? get_and_update_in get_in hd inspect is_atom is_binary is_bitstring is_boolean \
+    is_exception is_float is_function is_integer is_list is_map is_map_key is_nil is_non_struct_map \
+    is_number is_pid is_port is_reference is_struct is_tuple length macro_exported? make_ref map_size max \
+    min node pop_in put_elem put_in raise rem reraise round self send spawn spawn_link spawn_monitor struct \
+    struct! tap then throw tl to_charlist to_string to_timeout trunc tuple_size update_in";
+
+const OPERATORS: &str = "+ - * / ** ++ -- <> == != === !== < > <= >= =~ in not ! .. ..//";
+
+/// Forms whose scopes are known, and which evaluate only some of their parts.
+const CONTROL: &str = "if unless case cond with for try receive match? and or && || = |>";
+
+fn is_among(words: &str, name: &str) -> bool {
+    words.split_whitespace().any(|word| word == name)
+}
+
+/// Whether a call of it evaluates each argument once, in order.
+pub fn is_function(name: &str) -> bool {
+    is_among(FUNCTIONS, name) || is_among(OPERATORS, name)
+}
+
+pub fn is_sigil(name: &str) -> bool {
+    name.strip_prefix("sigil_")
+        .is_some_and(|letter| letter.len() == 1 && "cCsSwWrRDNTU".contains(letter))
+}
+
+pub fn is_known(name: &str) -> bool {
+    is_function(name) || is_among(CONTROL, name) || is_sigil(name)
+}
+
+/// Whether it means something else in another function.
+pub fn reads_environment(name: &str) -> bool {
+    is_among("__ENV__ __CALLER__ __STACKTRACE__ super binding dbg var!", name)
+}
+
+pub fn is_reserved(name: &str) -> bool {
+    is_known(name)
+        || is_among(
+            "after alias catch def do else end false fn import nil quote require rescue true unquote use when",
+            name,
+        )
+}

@@ -1,0 +1,101 @@
+//! Names for a new function and its parameters.
+
+use super::site::Site;
+use super::{Source, kernel};
+use crate::syntax::remote;
+use crate::tree::{Kind, NodeId, sym};
+
+pub fn unique(base: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let (stem, mark) = base.split_at(base.trim_end_matches(['?', '!']).len());
+    let numbered = (2..).map(|number| format!("{stem}_{number}{mark}"));
+    [base.to_owned()]
+        .into_iter()
+        .chain(numbered)
+        .find(|name| !is_taken(name) && !kernel::is_reserved(name))
+        .unwrap_or_default()
+}
+
+fn stem(name: &str) -> &str {
+    let is_word = name.starts_with(|first: char| first.is_lowercase() || first == '_');
+    if is_word { name.trim_start_matches("do_").trim_matches(['_', '?', '!']) } else { "" }
+}
+
+/// The name of what is called last in `id`.
+fn last_call(source: &Source, mut id: NodeId) -> Option<&str> {
+    let nodes = source.nodes();
+    while let Some([_, right]) = nodes.call(id, sym::PIPE).or(nodes.call(id, sym::MATCH)) {
+        id = right;
+    }
+    let name = remote(nodes, id)
+        .map_or(source.name(id), |(_, name)| source.forest.tree.pool.spelling(name));
+    Some(stem(name))
+        .filter(|name| !name.is_empty() && !kernel::is_reserved(name) && nodes[id].arity > 0)
+}
+
+/// After what it gives back, or else after what the functions around the copies have in common.
+pub fn function(
+    sources: &[&Source],
+    sites: &[Site],
+    returns: &[String],
+    is_elsewhere: bool,
+) -> String {
+    let owner = |site: &Site| {
+        let source = sources[site.file];
+        site.definition(source).and_then(|it| source.signature(it)).map_or("", |it| stem(it.0))
+    };
+    let (first, source) = (owner(&sites[0]), sources[sites[0].file]);
+    let is_shared =
+        |word: &&str| sites.iter().all(|site| owner(site).split('_').any(|it| it == *word));
+    let common = first.split('_').filter(is_shared).collect::<Vec<_>>().join("_");
+    let is_all = sites[0].is_function
+        || sites[0].definition(source).is_some_and(|it| source.body(it) == sites[0].roots);
+    let call = sites[0]
+        .roots
+        .last()
+        .and_then(|&last| last_call(source, last))
+        .filter(|&name| name != common);
+    match (returns, call) {
+        ([only], _) => format!("build_{}", stem(only)),
+        ([left, right], _) => format!("{}_and_{}", stem(left), stem(right)),
+        _ if common.len() > 2 && is_all && is_elsewhere => common,
+        _ if common.len() > 2 && is_all => format!("do_{common}"),
+        (_, Some(call)) if common.len() > 2 => format!("{call}_for_{common}"),
+        (_, Some(call)) => format!("shared_{call}"),
+        _ => format!(
+            "shared_{}",
+            if common.len() > 2 {
+                &common
+            } else if first.is_empty() {
+                "code"
+            } else {
+                first
+            }
+        ),
+    }
+}
+
+/// After the key or the variable that a value is given to, or else after what it is.
+pub fn parameter(source: &Source, id: NodeId) -> String {
+    let (nodes, parent) = (source.nodes(), source.parent(id));
+    let given = match (nodes.kind(parent), nodes.kind(parent.next())) {
+        _ if nodes[id].arity == 0 && !source.name(id).is_empty() => source.name(id),
+        _ if parent.next() == id => "",
+        (Kind::Pair, Kind::Atom(key)) if !crate::syntax::is_block_key(key) => {
+            source.forest.tree.pool.spelling(key)
+        }
+        (Kind::Call(sym::MATCH), Kind::Variable(_)) => source.name(parent.next()),
+        _ => "",
+    };
+    let is_word = stem(given).bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
+        && !matches!(given, "ok" | "error");
+    match nodes.kind(id) {
+        _ if is_word && !stem(given).is_empty() => stem(given),
+        Kind::String(_) => "text",
+        Kind::Integer(_) | Kind::Float(_) => "number",
+        Kind::Atom(sym::TRUE | sym::FALSE) => "flag",
+        Kind::Atom(_) => "tag",
+        Kind::Call(sym::ALIASES) => "module",
+        _ => "value",
+    }
+    .into()
+}

@@ -1,0 +1,24 @@
+//! Why a clone is left as it is. `Homolog.Clones.Refusal` words these.
+
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Refusal {
+    NoExpression,
+    OtherShape,
+    OutsideFunction,
+    Quote,
+    UnknownMacro,
+    Environment,
+    Directive,
+    PatternDiffers,
+    MacroArgumentDiffers,
+    Evaluation,
+    AttributeRedefined,
+    BindsAndGivesValue,
+    ModuleBound,
+    NeedsInto,
+    TooManyParameters,
+    NoGain,
+}

@@ -1,0 +1,332 @@
+//! What would make code behave otherwise in a function of its own.
+
+use super::site::Site;
+use super::{Refusal, Source, kernel};
+use crate::compare::generalize::Piece;
+use crate::scope::Binding;
+use crate::syntax::role::Place;
+use crate::syntax::{definition_head, interpolated, is_structural, remote};
+use crate::tree::{Kind, NodeId, sym};
+use std::ops::Range;
+
+pub type Checked = Result<(), Refusal>;
+
+fn refuse_if(holds: bool, refusal: Refusal) -> Checked {
+    if holds { Err(refusal) } else { Ok(()) }
+}
+
+impl Source {
+    /// The definitions of the function that a local call names, in the module around it.
+    fn definer(&self, call: NodeId) -> Option<&str> {
+        let Binding::Function(head) = self.forest.bindings[call] else {
+            // A function that quoted code also calls is bound to nothing.
+            let is_named = |&&id: &&NodeId| {
+                self.signature(id).is_some_and(|it| it.0 == self.name(call))
+                    && self.module_around(id) == self.module_around(call)
+            };
+            return self
+                .definitions
+                .iter()
+                .filter(is_named)
+                .map(|&id| self.name(id))
+                .max_by_key(|definer| definer.starts_with("defmacro"));
+        };
+        self.ancestors(head).map(|id| self.name(id)).find(|name| name.starts_with("def"))
+    }
+
+    fn is_local_call(&self, id: NodeId) -> bool {
+        let role = self.forest.roles[id];
+        let is_reference = role.place == Place::Fixed
+            && self.forest.roles[self.parent(id)].place == Place::FunctionReference;
+        match self.nodes().kind(id) {
+            Kind::Call(name) => role.is_evaluated() && !is_structural(name),
+            Kind::Variable(_) => is_reference || role.place == Place::Stage,
+            _ => false,
+        }
+    }
+
+    /// Whether a call is of something that only the module around it has.
+    fn is_own_call(&self, id: NodeId) -> bool {
+        self.is_local_call(id) && (!kernel::is_known(self.name(id)) || self.definer(id).is_some())
+    }
+
+    /// Source cannot tell an imported function from a macro, nor a required module's.
+    pub(super) fn may_be_macro(&self, id: NodeId) -> bool {
+        let (nodes, name) = (self.nodes(), self.name(id));
+        let names = |directive: NodeId, wanted: &dyn Fn(NodeId) -> bool| {
+            nodes.span(directive).map(NodeId::new).any(wanted)
+        };
+        let mut earlier =
+            self.directives.iter().copied().filter(|&it| it < id && self.name(it) != "alias");
+        if let Some((module, _)) = remote(nodes, id) {
+            let module = self.forest.aliases.module(module).flatten();
+            let is_required = |directive: NodeId| {
+                names(directive.next(), &|it| {
+                    self.forest.aliases.module(it).flatten() == module
+                        || nodes.kind(it) == Kind::Atom(sym::TUPLE)
+                })
+            };
+            let pool = &self.forest.tree.pool;
+            return module.is_some_and(|it| {
+                pool.spelling(it) == "Elixir.Logger" || earlier.any(is_required)
+            });
+        }
+        let is_key = |it| matches!(nodes.kind(it), Kind::Atom(key) if self.forest.tree.pool.spelling(key) == name);
+        let is_replaced = |it: NodeId| {
+            self.code(it.next()) == Some("Kernel")
+                && (names(it, &is_key) || crate::syntax::keyword(nodes, it, sym::EXCEPT).is_none())
+        };
+        let is_bitwise = |it: NodeId| {
+            self.code(it.next()) == Some("Bitwise")
+                && (name.len() == 3 && !name.contains(char::is_alphabetic)
+                    || ["band", "bor", "bxor", "bnot", "bsl", "bsr"].contains(&name))
+        };
+        self.is_local_call(id)
+            && match self.definer(id) {
+                Some(definer) => definer.starts_with("defmacro"),
+                None if kernel::is_known(name) => earlier.any(is_replaced),
+                None => !earlier.any(is_bitwise),
+            }
+    }
+
+    /// Whether `id` lies in a pattern or a guard.
+    fn is_matched(&self, id: NodeId) -> bool {
+        let nodes = self.nodes();
+        let is_first = |inner: NodeId| {
+            let outer = self.parent(inner);
+            let has_conditions = || {
+                let pair = self.parent(self.parent(outer));
+                self.name(self.parent(self.parent(pair))) == "cond"
+                    || nodes.kind(pair.next()) == Kind::Atom(sym::AFTER)
+            };
+            inner == outer.next()
+                && match nodes.kind(outer) {
+                    Kind::Call(sym::ARROW) => !has_conditions(),
+                    Kind::Call(sym::MATCH | sym::GENERATOR | sym::IS_MATCH) => true,
+                    _ => definition_head(nodes, outer).is_some(),
+                }
+        };
+        self.forest.roles[id].in_guard || [id].into_iter().chain(self.ancestors(id)).any(is_first)
+    }
+
+    /// Whether it is a value that takes nothing to work out.
+    pub(super) fn is_literal(&self, id: NodeId) -> bool {
+        let nodes = self.nodes();
+        nodes.span(id).map(NodeId::new).all(|part| match nodes.kind(part) {
+            Kind::Call(sym::MINUS) => {
+                nodes[part].arity == 1
+                    && matches!(nodes.kind(part.next()), Kind::Integer(_) | Kind::Float(_))
+            }
+            Kind::Call(sym::TUPLE | sym::MAP | sym::ALIASES) => true,
+            Kind::Call(sym::BITS) => kernel::is_sigil(self.name(self.parent(part))),
+            Kind::Call(_) => kernel::is_sigil(self.name(part)) && self.definer(part).is_none(),
+            Kind::Variable(_) | Kind::Apply => false,
+            _ => true,
+        })
+    }
+
+    /// Whether it is the text between the code of a string.
+    pub(super) fn is_text_part(&self, id: NodeId) -> bool {
+        let (nodes, parent) = (self.nodes(), self.parent(id));
+        matches!(nodes.kind(id), Kind::String(_))
+            && nodes.is_call(parent, sym::BITS)
+            && self.forest.roles[parent].place == Place::Expression
+            && nodes
+                .children(parent)
+                .any(|part| nodes[part].arity > 0 && interpolated(nodes, part).is_some())
+    }
+}
+
+/// Whether a call could stand in the place of `site`.
+pub fn check_place(source: &Source, site: &Site) -> Checked {
+    let (nodes, first) = (source.nodes(), site.roots[0]);
+    refuse_if(source.ancestors(first).any(|it| nodes.is_call(it, sym::QUOTE)), Refusal::Quote)?;
+    let (definition, module) =
+        site.definition(source).zip(site.module).ok_or(Refusal::OutsideFunction)?;
+    let definers: &[&str] =
+        if site.is_function { &["def", "defp"] } else { &["def", "defp", "defmacro", "defmacrop"] };
+    refuse_if(
+        !definers.contains(&source.name(definition)) || !source.body(module).contains(&definition),
+        Refusal::OutsideFunction,
+    )?;
+    refuse_if(source.directives.iter().any(|&it| nodes.holds(definition, it)), Refusal::Directive)?;
+    if site.is_function {
+        let has_default = |&clause: &NodeId| {
+            nodes[clause].arity != 2
+                || nodes.span(clause.next()).any(|it| nodes.is_call(NodeId::new(it), sym::DEFAULT))
+        };
+        return refuse_if(site.roots.iter().any(has_default), Refusal::OtherShape);
+    }
+    let parent = source.parent(first);
+    let is_syntax = |&id: &NodeId| match nodes.kind(id) {
+        Kind::Call(name) => matches!(
+            name,
+            sym::DOT | sym::WHEN | sym::BAR | sym::TYPE | sym::GENERATOR | sym::ARROW
+        ),
+        Kind::Pair => {
+            !source.code(id).is_some_and(|code| code.starts_with('{'))
+                || nodes.is_call(parent, sym::MAP)
+        }
+        Kind::List => {
+            crate::syntax::is_do_block(nodes, id)
+                || nodes.is_call(parent, sym::BAR) && nodes.is_call(source.parent(parent), sym::MAP)
+                || matches!(source.name(parent), "for" | "with")
+        }
+        _ => false,
+    };
+    let is_part = nodes.is_call(parent, sym::STRUCT)
+        || site.roots.len() > 1 && !nodes.is_call(parent, sym::BLOCK);
+    let is_value =
+        source.forest.roles[first].place == Place::Expression && !source.is_matched(first);
+    refuse_if(is_part || !is_value || site.roots.iter().any(is_syntax), Refusal::NoExpression)?;
+    let mut around = source.ancestors(first).take_while(|&it| it != definition);
+    refuse_if(
+        around.any(|it| {
+            source.may_be_macro(it) || takes_a_path(source, it) && nodes.holds(it.next(), first)
+        }),
+        Refusal::UnknownMacro,
+    )
+}
+
+/// `put_in(a.b, c)` reads its first argument as syntax.
+fn takes_a_path(source: &Source, id: NodeId) -> bool {
+    let arity = source.nodes()[id].arity + u32::from(source.forest.roles[id].place == Place::Stage);
+    match source.name(id) {
+        "put_in" | "update_in" | "get_and_update_in" => arity == 2,
+        name => arity == 1 && matches!(name, "pop_in" | "get_in"),
+    }
+}
+
+/// Whether the code itself would mean the same in another function.
+pub fn check_content(source: &Source, piece: &Piece) -> Checked {
+    let nodes = source.nodes();
+    let is_in_capture = |id| {
+        source
+            .ancestors(id)
+            .take_while(|&it| piece.holds(it))
+            .any(|it| nodes.is_call(it, sym::CAPTURE))
+    };
+    piece.ids().try_for_each(|id| match (nodes.kind(id), source.forest.bindings[id]) {
+        (Kind::Call(sym::QUOTE | sym::UNQUOTE | sym::UNQUOTE_SPLICING), _) => Err(Refusal::Quote),
+        (_, Binding::None) if kernel::reads_environment(source.name(id)) => {
+            Err(Refusal::Environment)
+        }
+        (Kind::Call(sym::CAPTURE), _) => refuse_if(
+            matches!(nodes.kind(id.next()), Kind::Integer(_)) && !is_in_capture(id),
+            Refusal::NoExpression,
+        ),
+        _ => Ok(()),
+    })?;
+    // Only a macro can give sense to a variable that nothing binds, or to a pin outside a pattern.
+    let shows_a_macro = |id| {
+        matches!(source.forest.bindings[id], Binding::Free { .. })
+            || nodes.is_call(id, sym::PIN) && !source.is_matched(id)
+            || source.may_be_macro(id)
+    };
+    refuse_if(piece.ids().any(shows_a_macro), Refusal::UnknownMacro)
+}
+
+/// Whether a place that differs can be worked out before the call. Gives whether it computes.
+pub fn check_difference(source: &Source, piece: &Piece, id: NodeId) -> Result<bool, Refusal> {
+    let nodes = source.nodes();
+    refuse_if(source.is_matched(id), Refusal::PatternDiffers)?;
+    let is_segment = source.forest.roles[id].place != Place::Expression && !source.is_text_part(id);
+    let is_path = source.ancestors(id).any(|it| takes_a_path(source, it) && it.next() == id);
+    refuse_if(is_segment || is_path, Refusal::MacroArgumentDiffers)?;
+    let is_outer = matches!(source.forest.bindings[id], Binding::Variable(at) if !piece.holds(at));
+    if is_outer || source.is_literal(id) {
+        return Ok(false);
+    }
+    let is_closed = nodes.span(id).map(NodeId::new).all(|it| {
+        piece.inner(it).is_none()
+            && !(nodes.is_call(it, sym::CAPTURE)
+                && source.ancestors(id).any(|it| nodes.is_call(it, sym::CAPTURE)))
+    });
+    refuse_if(
+        !is_closed || piece.function.is_some() || !comes_first(source, piece.roots[0], id),
+        Refusal::Evaluation,
+    )
+    .map(|()| true)
+}
+
+/// Whether `id` is evaluated exactly once, and before all else in `root` that could have an effect.
+fn comes_first(source: &Source, root: NodeId, id: NodeId) -> bool {
+    let nodes = source.nodes();
+    let is_inert = |it| source.is_literal(it) || source.forest.bindings[it].is_variable();
+    let is_first_of_parent = |inner: NodeId| {
+        let outer = source.parent(inner);
+        let mut earlier = nodes.children(outer).take_while(|&it| it < inner);
+        match (nodes.kind(outer), source.name(outer)) {
+            (_, "=") => inner != outer.next(),
+            (_, "case" | "if" | "unless" | "|>" | "and" | "or" | "&&" | "||") => {
+                inner == outer.next()
+            }
+            (Kind::Apply, _) => {
+                remote(nodes, outer).is_some_and(|(module, _)| source.is_literal(module))
+                    && inner != outer.next()
+                    && earlier.skip(1).all(is_inert)
+            }
+            (Kind::List | Kind::Pair, _) | (_, "{}") => earlier.all(is_inert),
+            (_, name) => {
+                (kernel::is_function(name) && name != "in"
+                    || source.definer(outer).is_some_and(|it| it == "def" || it == "defp"))
+                    && earlier.all(is_inert)
+            }
+        }
+    };
+    nodes.holds(root, id)
+        && [id]
+            .into_iter()
+            .chain(source.ancestors(id))
+            .take_while(|&it| it != root)
+            .all(is_first_of_parent)
+}
+
+fn read_attributes<'s>(source: &'s Source, piece: &Piece) -> Vec<&'s str> {
+    piece
+        .ids()
+        .filter(|&id| source.nodes().is_call(id, sym::AT))
+        .map(|id| source.name(id.next()))
+        .collect()
+}
+
+/// Whether the code means the same all through `stretch` of its module.
+pub fn check_stretch(
+    source: &Source,
+    piece: &Piece,
+    module: NodeId,
+    stretch: Range<NodeId>,
+) -> Checked {
+    let (nodes, read) = (source.nodes(), read_attributes(source, piece));
+    let statements: Vec<_> = source
+        .body(module)
+        .into_iter()
+        .filter(|id| stretch.contains(id) && source.signature(*id).is_none())
+        .collect();
+    refuse_if(
+        statements.iter().any(|id| source.directives.contains(id) && source.name(*id) != "require"),
+        Refusal::Directive,
+    )?;
+    // Any macro might set an attribute.
+    let may_set = |&id: &NodeId| match nodes.kind(id) {
+        Kind::Call(sym::AT) => read.contains(&source.name(id.next())),
+        _ => !read.is_empty() && !matches!(source.name(id), "defmodule" | "defstruct" | "require"),
+    };
+    refuse_if(statements.iter().any(may_set), Refusal::AttributeRedefined)
+}
+
+/// Whether the code would mean the same in another module.
+pub fn check_portable(
+    source: &Source,
+    piece: &Piece,
+    is_shared: impl Fn(NodeId) -> bool,
+) -> Checked {
+    let is_bound = |id| {
+        let is_unknown_module = source.forest.aliases.module(id) == Some(None);
+        source.nodes().is_call(id, sym::AT)
+            || matches!(source.name(id), "__MODULE__" | "__DIR__")
+            || is_unknown_module
+            || source.is_own_call(id) && !piece.names_itself(id)
+    };
+    refuse_if(piece.ids().filter(|&id| is_shared(id)).any(is_bound), Refusal::ModuleBound)
+}

@@ -1,0 +1,138 @@
+//! The nodes that a fragment is, and the ways to read them as something a call can replace.
+
+use super::Source;
+use crate::compare::generalize::Piece;
+use crate::source::ByteRange;
+use crate::syntax::{definition_head, keyword};
+use crate::tree::{Kind, NodeId, sym};
+use std::cmp::Reverse;
+
+#[derive(Clone)]
+pub struct Site {
+    pub file: usize,
+    /// Its place among the fragments.
+    pub index: usize,
+    pub module: Option<NodeId>,
+    /// Siblings in a row.
+    pub roots: Vec<NodeId>,
+    /// Whether they are all the clauses of one function.
+    pub is_function: bool,
+}
+
+impl Site {
+    pub fn locate(source: &Source, file: usize, index: usize, range: ByteRange) -> Option<Self> {
+        let nodes = source.nodes();
+        let is_within = |id: &NodeId| {
+            source.range(*id).is_some_and(|it| it.start >= range.start && it.end <= range.end)
+        };
+        let only_groups = |id| {
+            nodes.is_call(id, sym::BLOCK)
+                || nodes.kind(id) == Kind::List
+                    && nodes[id].arity > 0
+                    && nodes.is_call(id.next(), sym::ARROW)
+        };
+        let first = nodes.ids().find(|id| is_within(id) && !only_groups(*id))?;
+        let roots: Vec<_> = match first {
+            NodeId::ROOT => vec![first],
+            _ => nodes.children(source.parent(first)).filter(is_within).collect(),
+        };
+        let site =
+            Self { file, index, module: source.module_around(first), roots, is_function: false };
+        (site.range(source)? == range).then_some(site)
+    }
+
+    pub fn range(&self, source: &Source) -> Option<ByteRange> {
+        Some(source.range(*self.roots.first()?)?.join(source.range(*self.roots.last()?)?))
+    }
+
+    /// The definition that it is, or is in.
+    pub fn definition(&self, source: &Source) -> Option<NodeId> {
+        let mut outwards = self.roots[..1].iter().copied().chain(source.ancestors(self.roots[0]));
+        outwards.find(|&id| definition_head(source.nodes(), id).is_some())
+    }
+
+    /// For a function, what follows each `def`, so that `defp` makes no difference.
+    pub fn piece<'s>(&self, source: &'s Source) -> Piece<'s> {
+        let nodes = source.nodes();
+        match self.is_function {
+            true => Piece {
+                forest: &source.forest,
+                roots: self.roots.iter().flat_map(|&clause| nodes.children(clause)).collect(),
+                function: definition_head(nodes, self.roots[0]),
+            },
+            false => Piece { forest: &source.forest, roots: self.roots.clone(), function: None },
+        }
+    }
+
+    fn with(&self, roots: Vec<NodeId>) -> Self {
+        Self { roots, ..self.clone() }
+    }
+
+    fn size(&self, source: &Source) -> u32 {
+        self.roots.iter().map(|&root| source.nodes()[root].size).sum()
+    }
+}
+
+/// The body of a clause or an arm, if that is all that it has.
+fn body(source: &Source, id: NodeId) -> Option<Vec<NodeId>> {
+    let nodes = source.nodes();
+    let [_, last] = nodes.exactly(id)?;
+    match nodes.is_call(id, sym::ARROW) {
+        true => Some(source.statements(last)),
+        false => keyword(nodes, id, sym::DO)
+            .filter(|_| nodes[last].arity == 1)
+            .map(|body| source.statements(body)),
+    }
+}
+
+/// Each is the same part of every fragment. The largest come first.
+pub fn readings(sources: &[&Source], sites: &[Site]) -> Vec<Vec<Site>> {
+    let all = |part: &dyn Fn(&Source, &Site) -> Option<Site>| -> Option<Vec<Site>> {
+        let parts: Vec<_> =
+            sites.iter().map(|site| part(sources[site.file], site)).collect::<Option<_>>()?;
+        let is_alike = |site: &Site| {
+            site.piece(sources[site.file]).roots.len()
+                == parts[0].piece(sources[parts[0].file]).roots.len()
+        };
+        (!parts[0].roots.is_empty() && parts.iter().all(is_alike)).then_some(parts)
+    };
+    let is_clause = |source: &Source, id| {
+        source.nodes().is_call(id, sym::ARROW) || source.signature(id).is_some()
+    };
+    let clauses = |source: &Source, site: &Site| {
+        site.roots.iter().copied().filter(|&id| is_clause(source, id)).collect::<Vec<_>>()
+    };
+    let count = clauses(sources[sites[0].file], &sites[0]).len();
+    if count == 0 {
+        return all(&|_, site| Some(site.clone())).into_iter().collect();
+    }
+    // All the arms of a `case` or a `fn` go with it.
+    let construct = |source: &Source, site: &Site| {
+        let (nodes, list) = (source.nodes(), source.parent(site.roots[0]));
+        let whole =
+            if nodes.is_call(list, sym::FN) { list } else { source.ancestors(list).nth(2)? };
+        let is_all = nodes[list].arity as usize == site.roots.len()
+            && matches!(source.name(whole), "fn" | "case" | "cond");
+        is_all.then(|| site.with(vec![whole]))
+    };
+    let mut found = Vec::from_iter(all(&construct));
+    for index in 0..count {
+        found.extend(all(&|source, site| {
+            Some(site.with(body(source, *clauses(source, site).get(index)?)?))
+        }));
+        found.extend(all(&|source, site| {
+            let first = *clauses(source, site).get(index)?;
+            let roots = source.signature(first).map(|_| source.clauses(first))?;
+            let is_whole = roots[0] == first && roots.iter().all(|id| site.roots.contains(id));
+            let are_adjacent =
+                roots.windows(2).all(|pair| source.nodes().after(pair[0]) == pair[1]);
+            (is_whole && are_adjacent).then(|| Site { is_function: true, ..site.with(roots) })
+        }));
+    }
+    // A lone clause keeps its head, where that serves as well.
+    let size = |site: &Site| {
+        if site.is_function && site.roots.len() == 1 { 0 } else { site.size(sources[site.file]) }
+    };
+    found.sort_by_key(|reading| Reverse(size(&reading[0])));
+    found
+}

@@ -1,0 +1,120 @@
+//! One file, with all that a refactoring asks of it.
+
+use crate::compare::Forest;
+use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, lex, ranges};
+use crate::syntax::{definition_head, is_module_definer, keyword, local_name};
+use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};
+
+pub struct Source {
+    pub text: String,
+    pub(super) forest: Forest<'static>,
+    pub(super) lines: Lines,
+    ranges: PerNode<Option<ByteRange>>,
+    parents: PerNode<NodeId>,
+    comments: Vec<ByteRange>,
+    /// Each `alias`, `import`, `require` and `use`.
+    pub(super) directives: Vec<NodeId>,
+    pub(super) definitions: Vec<NodeId>,
+}
+
+impl Source {
+    pub fn new(
+        text: String,
+        forest: Forest,
+        anchors: &PerNode<Anchors>,
+        quirks: ParserQuirks,
+    ) -> Self {
+        let (mut forest, lexed) = (forest.into_owned(), lex(&text, quirks));
+        forest.resolve(NodeId::ROOT);
+        forest.aliases.resolve(&mut forest.tree, NodeId::ROOT);
+        let (nodes, pool) = (&forest.tree.nodes, &forest.tree.pool);
+        let is_directive = |&id: &NodeId| matches!(nodes.kind(id), Kind::Call(name) if nodes[id].arity > 0 && matches!(pool.spelling(name), "alias" | "import" | "require" | "use"));
+        Self {
+            ranges: ranges(nodes, anchors, &text, &lexed),
+            parents: nodes.parents(),
+            directives: nodes.ids().filter(is_directive).collect(),
+            definitions: nodes.ids().filter(|&id| definition_head(nodes, id).is_some()).collect(),
+            comments: lexed.comments,
+            lines: lexed.lines,
+            forest,
+            text,
+        }
+    }
+
+    pub(super) fn nodes(&self) -> &Nodes {
+        &self.forest.tree.nodes
+    }
+
+    pub(super) fn range(&self, id: NodeId) -> Option<ByteRange> {
+        self.ranges[id]
+    }
+
+    pub(super) fn code(&self, id: NodeId) -> Option<&str> {
+        Some(self.ranges[id]?.of(&self.text))
+    }
+
+    /// That of a local call or a variable, or "".
+    pub(super) fn name(&self, id: NodeId) -> &str {
+        local_name(self.nodes().kind(id)).map_or("", |name| self.forest.tree.pool.spelling(name))
+    }
+
+    pub(super) fn parent(&self, id: NodeId) -> NodeId {
+        self.parents[id]
+    }
+
+    /// From the parent outwards.
+    pub(super) fn ancestors(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(id), |&inner| {
+            (inner != NodeId::ROOT).then(|| self.parents[inner])
+        })
+        .skip(1)
+    }
+
+    pub(super) fn module_around(&self, id: NodeId) -> Option<NodeId> {
+        self.ancestors(id).find(|&outer| matches!(self.nodes().kind(outer), Kind::Call(name) if is_module_definer(name)))
+    }
+
+    /// The statements of a body, which may be just one.
+    pub(super) fn statements(&self, body: NodeId) -> Vec<NodeId> {
+        if self.nodes().is_call(body, sym::BLOCK) {
+            self.nodes().children(body).collect()
+        } else {
+            vec![body]
+        }
+    }
+
+    /// Those in the `do` of a module or a definition.
+    pub(super) fn body(&self, owner: NodeId) -> Vec<NodeId> {
+        keyword(self.nodes(), owner, sym::DO).map_or(Vec::new(), |body| self.statements(body))
+    }
+
+    /// The name and the arity of a definition.
+    pub(super) fn signature(&self, definition: NodeId) -> Option<(&str, u32)> {
+        definition_head(self.nodes(), definition)
+            .map(|head| (self.name(head), self.nodes()[head].arity))
+    }
+
+    /// Those that stand beside `definition`, and itself.
+    pub(super) fn clauses(&self, definition: NodeId) -> Vec<NodeId> {
+        let is_alike = |&other: &NodeId| {
+            self.parents[other] == self.parents[definition]
+                && self.signature(other) == self.signature(definition)
+        };
+        self.definitions.iter().copied().filter(is_alike).collect()
+    }
+
+    pub(super) fn comments_in(&self, range: ByteRange) -> impl Iterator<Item = &str> {
+        let first = self.comments.partition_point(|comment| comment.start < range.start);
+        self.comments[first..]
+            .iter()
+            .take_while(move |it| it.start < range.end)
+            .map(|it| it.of(&self.text).trim_end())
+    }
+
+    /// Just before the line break that follows `offset`, if only a comment lies between.
+    pub(super) fn line_end(&self, offset: u32) -> Option<u32> {
+        let rest = self.text[offset as usize..].split(['\n', '\r']).next().unwrap_or("");
+        (rest.trim().is_empty() || rest.trim().starts_with('#'))
+            .then_some(offset + rest.len() as u32)
+    }
+}

@@ -1,0 +1,144 @@
+//! The shared code as text: the first copy, with a name in each place that differs.
+
+use super::site::Site;
+use super::{Source, naming};
+use crate::compare::generalize::{Generalization, Piece, generalize};
+use crate::scope::Binding;
+use crate::source::ByteRange;
+use crate::source::edit::{Edit, apply, margin, reindent};
+use crate::syntax::interpolated;
+use crate::tree::{Kind, NodeId};
+
+pub struct Template<'t> {
+    pub sources: &'t [&'t Source],
+    pub sites: &'t [Site],
+    pub pieces: Vec<Piece<'t>>,
+    pub shared: Generalization,
+    /// One for each parameter.
+    pub names: Vec<String>,
+}
+
+/// Text as it stands between double quotes.
+fn escaped(source: &Source, id: NodeId) -> Option<String> {
+    let Kind::String(text) = source.nodes().kind(id) else { return None };
+    let text = std::str::from_utf8(source.forest.tree.pool.bytes(text)).ok()?;
+    let escape = |letter: char| match letter {
+        '"' | '\\' => format!("\\{letter}"),
+        '\n' => "\\n".into(),
+        _ if letter.is_control() => format!("\\u{:04X}", letter as u32),
+        _ => letter.into(),
+    };
+    Some(text.chars().map(escape).collect::<String>().replace("#{", "\\#{"))
+}
+
+/// The text of `range` with `edits`, and without the margin of its first line.
+pub fn cut(source: &Source, range: ByteRange, edits: &[Edit]) -> Option<String> {
+    let within =
+        edits.iter().filter(|edit| edit.range.start >= range.start && edit.range.end <= range.end);
+    let moved = |edit: &Edit| Edit {
+        range: ByteRange {
+            start: edit.range.start - range.start,
+            end: edit.range.end - range.start,
+        },
+        text: edit.text.clone(),
+    };
+    let text = apply(range.of(&source.text), &within.map(moved).collect::<Vec<_>>()).ok()?;
+    Some(reindent(&text, margin(&source.text, range.start), ""))
+}
+
+impl<'t> Template<'t> {
+    pub fn new(sources: &'t [&'t Source], sites: &'t [Site]) -> Self {
+        let pieces: Vec<_> = sites.iter().map(|site| site.piece(sources[site.file])).collect();
+        let (mut shared, source) = (generalize(&pieces), sources[sites[0].file]);
+        shared.parameters.sort_by_key(|it| match source.forest.bindings[it.places[0][0]] {
+            Binding::Variable(declaration) if it.is_variable => (false, declaration),
+            _ => (true, it.places[0][0]),
+        });
+        let mut names = Vec::<String>::new();
+        for parameter in &shared.parameters {
+            let id = parameter.places[0][0];
+            let is_used = |name: &str| {
+                pieces[0].ids().any(|it| source.name(it) == name && source.nodes()[it].arity == 0)
+            };
+            names.push(match source.name(id) {
+                own if parameter.is_variable && !names.iter().any(|it| it == own) => own.into(),
+                _ => naming::unique(&naming::parameter(source, id), |name| {
+                    is_used(name) || names.iter().any(|it| it == name)
+                }),
+            });
+        }
+        Self { sources, sites, pieces, shared, names }
+    }
+
+    pub fn source(&self, side: usize) -> &'t Source {
+        self.sources[self.sites[side].file]
+    }
+
+    /// The places of one copy that go into its call, and not into the function.
+    pub fn differences(&self, side: usize) -> impl Iterator<Item = NodeId> {
+        let differing = self.shared.parameters.iter().filter(|it| !it.is_variable);
+        differing.flat_map(move |it| it.places.iter().map(move |row| row[side]))
+    }
+
+    pub fn is_shared(&self, side: usize, id: NodeId) -> bool {
+        !self.differences(side).any(|place| self.source(side).nodes().holds(place, id))
+    }
+
+    /// What one copy passes for each parameter.
+    pub fn arguments(&self, side: usize) -> Option<Vec<String>> {
+        let source = self.source(side);
+        let argument = |id| match source.nodes().kind(id) {
+            _ if source.is_text_part(id) => Some(format!("\"{}\"", escaped(source, id)?)),
+            Kind::List
+                if source.nodes()[id].arity > 0 && !source.code(id)?.starts_with(['[', '\'']) =>
+            {
+                Some(format!("[{}]", source.code(id)?))
+            }
+            _ => cut(source, source.range(id)?, &[]),
+        };
+        self.shared.parameters.iter().map(|it| argument(it.places[0][side])).collect()
+    }
+
+    /// The edits that turn the first copy into the shared code, with `others` among them.
+    pub fn edits(&self, spell: impl Fn(&str) -> String, mut edits: Vec<Edit>) -> Option<Vec<Edit>> {
+        let (source, mut texts) = (self.source(0), Vec::new());
+        for (parameter, name) in self.shared.parameters.iter().zip(&self.names) {
+            for id in parameter.places.iter().map(|row| row[0]) {
+                match source.is_text_part(id) {
+                    true => texts.push((id, spell(name))),
+                    false => edits.push(Edit { range: source.range(id)?, text: spell(name) }),
+                }
+            }
+        }
+        // The text between the code of a string has no range, so the string is written anew.
+        let mut strings: Vec<_> = texts.iter().map(|&(id, _)| source.parent(id)).collect();
+        strings.sort_unstable();
+        strings.dedup();
+        for string in strings.into_iter().rev() {
+            let part = |id| match (texts.iter().find(|it| it.0 == id), escaped(source, id)) {
+                (Some((_, name)), _) => Some(format!("#{{{name}}}")),
+                (_, Some(text)) => Some(text),
+                _ => Some(format!(
+                    "#{{{}}}",
+                    cut(source, source.range(interpolated(source.nodes(), id)?)?, &edits)?
+                )),
+            };
+            let (range, text) = (
+                source.range(string)?,
+                source.nodes().children(string).map(part).collect::<Option<String>>()?,
+            );
+            edits.retain(|edit| !range.contains(edit.range.start));
+            edits.push(Edit { range, text: format!("\"{text}\"") });
+        }
+        Some(edits)
+    }
+}
+
+/// `body` between `head do` and `end`.
+pub fn block(head: &str, body: &str) -> String {
+    format!("{head} do\n  {}\nend", reindent(body, "", "  "))
+}
+
+pub fn call(name: &str, arguments: &[String]) -> String {
+    format!("{name}({})", arguments.join(", "))
+}
