@@ -4,6 +4,7 @@ defmodule Homolog.ClonesTest do
   import Homolog.Test.Project
 
   doctest Homolog.Clones
+  doctest Homolog.Clones.Refusal
   doctest Homolog.Error
 
   describe "exact copies" do

@@ -29,6 +29,43 @@ defmodule Mix.Tasks.Clones.LspTest do
     assert [_on_disk] = edit(port, "didClose", b, "")
   end
 
+  test "a code action makes the edit of --fix in the buffer", %{b: b} = context do
+    copy = &String.replace(large(), ["checkout", "0.2"], fn old -> old <> &1 end)
+    text = String.replace(module("B", copy.("1") <> "\n\n" <> copy.("2")), "\n", "\r\n")
+    port = start(context.folder)
+    assert [found, _other] = edit(port, "didOpen", b, text)
+    uri = Homolog.Files.uri(b)
+
+    ask =
+      &tell(port,
+        id: 2,
+        method: "textDocument/codeAction",
+        params: [textDocument: [uri: uri], range: &1]
+      )
+
+    ask.(found["range"])
+    assert %{"id" => 2, "result" => [%{"edit" => %{"changes" => %{^uri => edits}}}]} = next(port)
+
+    edited =
+      List.foldr(edits, String.split(text, ~r/(?<=\n)/), fn %{"range" => range} = edit, lines ->
+        Enum.take(lines, range["start"]["line"]) ++
+          [edit["newText"] | Enum.drop(lines, range["end"]["line"])]
+      end)
+
+    File.write!(b, text)
+
+    assert {_, 0} =
+             new_vm(["-e", "Mix.start(); Mix.Tasks.Clones.run(~w(lib --fix))"],
+               cd: context.folder,
+               stderr_to_stdout: true
+             )
+
+    assert Enum.join(edited) == File.read!(b)
+
+    ask.(start: [line: 0, character: 0], end: [line: 0, character: 0])
+    assert %{"id" => 2, "result" => []} = next(port)
+  end
+
   test "columns count UTF-16 units", %{b: b} = context do
     text = module("B", ~s(@x "😀é"; ) <> small())
     assert [found] = context.folder |> start() |> edit("didOpen", b, text)

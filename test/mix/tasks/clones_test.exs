@@ -31,7 +31,7 @@ defmodule Mix.Tasks.ClonesTest do
   end
 
   test "JSON owns stdout, and has the documented keys" do
-    result = scan(Map.put(@pair, "lib/c.ex", "\n)"), ~w(lib --format json))
+    result = scan(Map.put(@pair, "lib/c.ex", "\n)"), ~w(lib --format json --no-suggest))
     assert result.err =~ ~r/\Alib\/c.ex:2:1: skipped: unexpected token/
 
     assert String.replace(result.out, ~r/\s|(?<="message": ").*(?=")|(?<="id": ")\w+/, "") ==
@@ -41,7 +41,7 @@ defmodule Mix.Tasks.ClonesTest do
                ~s({"file":"lib/a.ex","line":2,"column":1,"end_line":7,"end_column":4,"mass":32,) <>
                ~s("module":"A","function":"overdue/2"},) <>
                ~s({"file":"lib/b.ex","line":2,"column":1,"end_line":7,"end_column":4,"mass":32,) <>
-               ~s("module":"B","function":"overdue/2"}],"suggestion":null}],) <>
+               ~s("module":"B","function":"overdue/2"}],"suggestion":null,"refusal":null}],) <>
                ~s("skipped":[{"file":"lib/c.ex","line":2,"reason":"syntax","message":""}],"stale":[]})
   end
 

@@ -111,7 +111,10 @@ fn passed_on(template: &Template, side: usize) -> Vec<String> {
         .filter_map(|&it| definition_head(source.nodes(), it))
         .collect();
     for index in 0..source.nodes()[heads[0]].arity as usize {
-        let own = heads.iter().filter_map(|&head| source.nodes().children(head).nth(index));
+        // A name in a guarded clause says too little of the other clauses.
+        let is_guarded = |head| source.nodes().is_call(source.parent(head), sym::WHEN);
+        let general = heads.iter().filter(|&&head| heads.len() == 1 || !is_guarded(head));
+        let own = general.filter_map(|&head| source.nodes().children(head).nth(index));
         let own = own.map(|it| source.nodes().call(it, sym::MATCH).map_or(it, |[_, name]| name));
         let name = own
             .filter(|&it| source.forest.bindings[it].is_variable())
@@ -199,10 +202,8 @@ fn body_code(
         }
         _ => format!("\n{}", tuple(&names)),
     };
-    Some(block(
-        head,
-        &(cut(source, site.range(source)?, &template.edits(str::to_owned, edits)?)? + &ending),
-    ))
+    let code = cut(source, site.range(source)?, &template.edits(str::to_owned, edits)?)?;
+    Some(block(head, &if source.is_bare_list(last) { format!("[{code}]") } else { code + &ending }))
 }
 
 /// Whether the code is smaller afterwards, which is also why fixing comes to an end.

@@ -53,7 +53,7 @@ pub fn function(
         .roots
         .last()
         .and_then(|&last| last_call(source, last))
-        .filter(|&name| name != common);
+        .filter(|&name| name != common && !sites[0].is_function);
     match (returns, call) {
         ([only], _) => format!("build_{}", stem(only)),
         ([left, right], _) => format!("{}_and_{}", stem(left), stem(right)),

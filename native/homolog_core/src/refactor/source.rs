@@ -53,6 +53,12 @@ impl Source {
         Some(self.ranges[id]?.of(&self.text))
     }
 
+    /// Whether it is a keyword list that is written without its brackets.
+    pub(super) fn is_bare_list(&self, id: NodeId) -> bool {
+        self.nodes().kind(id) == Kind::List
+            && self.code(id).is_some_and(|code| !code.starts_with(['[', '\'']))
+    }
+
     /// That of a local call or a variable, or "".
     pub(super) fn name(&self, id: NodeId) -> &str {
         local_name(self.nodes().kind(id)).map_or("", |name| self.forest.tree.pool.spelling(name))

@@ -87,13 +87,9 @@ impl<'t> Template<'t> {
     /// What one copy passes for each parameter.
     pub fn arguments(&self, side: usize) -> Option<Vec<String>> {
         let source = self.source(side);
-        let argument = |id| match source.nodes().kind(id) {
+        let argument = |id| match id {
             _ if source.is_text_part(id) => Some(format!("\"{}\"", escaped(source, id)?)),
-            Kind::List
-                if source.nodes()[id].arity > 0 && !source.code(id)?.starts_with(['[', '\'']) =>
-            {
-                Some(format!("[{}]", source.code(id)?))
-            }
+            _ if source.is_bare_list(id) => Some(format!("[{}]", source.code(id)?)),
             _ => cut(source, source.range(id)?, &[]),
         };
         self.shared.parameters.iter().map(|it| argument(it.places[0][side])).collect()

@@ -5,7 +5,7 @@ use super::site::Site;
 use super::{Record, Source};
 use crate::compare::generalize::{label, parts};
 use crate::scope::Binding;
-use crate::syntax::{definition_head, interpolated, remote};
+use crate::syntax::{definition_head, interpolated, keyword, remote};
 use crate::tree::{Kind, NodeId, sym};
 use rustc_hash::FxHashMap;
 
@@ -50,11 +50,13 @@ fn align(old: &Source, new: &Source, file: usize, record: &Record) -> Option<Ali
     // A module is compared by what it stands for, so the `alias` lines need not be.
     let is_kept =
         |source: &Source, id| source.name(id) != "alias" || !source.directives.contains(&id);
+    let mut home_body =
+        (record.home.0 == file).then(|| keyword(old.nodes(), record.home.1, sym::DO)).flatten();
     while let Some((before, after)) = pending.pop() {
         let is_home = (file, before) == record.home;
         aligned.home = aligned.home.or(is_home.then_some(after));
-        let is_body = record.home.0 == file
-            && crate::syntax::keyword(old.nodes(), record.home.1, sym::DO) == Some(before);
+        // A body of one statement comes by twice, and the second time it is that statement.
+        let is_body = home_body.take_if(|body| *body == before).is_some();
         let is_block = is_body
             || old.nodes().is_call(before, sym::BLOCK)
             || new.nodes().is_call(after, sym::BLOCK);

@@ -1,0 +1,116 @@
+defmodule Homolog.Refactor.FixerTest do
+  use ExUnit.Case, async: true
+
+  import Homolog.Test.Fixes
+  import Homolog.Test.Project, only: [module: 2]
+
+  @work "Enum.map(a, fn item -> item * b + 1 end) |> Enum.reject(fn item -> item > 9 end) |> Enum.sum()"
+
+  defp fixed(source) do
+    assert {%{fixed: [_ | _], left: []}, [text]} = fix(source)
+    assert {%{fixed: []}, [^text]} = fix(text)
+    text
+  end
+
+  test "places that differ together share a parameter, and comments and docs keep their places" do
+    source = """
+    defmodule Sample do
+      @doc "Small ones."
+      def sum_small(items, by) do
+        # Scale first.
+        scaled = Enum.map(items, fn item -> item * by + 10 end)
+        scaled |> Enum.reject(fn item -> item > 10 end) |> Enum.sum()
+      end
+
+      @doc "Large ones."
+      @spec sum_large(list(), number()) :: number()
+      def sum_large(list, factor) do
+        # The same for these.
+        all = Enum.map(list, fn n -> n * factor + 99 end)
+        all |> Enum.reject(fn n -> n > 99 end) |> Enum.sum()
+      end
+    end
+    """
+
+    assert fixed(source) == """
+           defmodule Sample do
+             @doc "Small ones."
+             def sum_small(items, by) do
+               # Scale first.
+               do_sum(items, by, 10)
+             end
+
+             defp do_sum(items, by, number) do
+               scaled = Enum.map(items, fn item -> item * by + number end)
+               scaled |> Enum.reject(fn item -> item > number end) |> Enum.sum()
+             end
+
+             @doc "Large ones."
+             @spec sum_large(list(), number()) :: number()
+             def sum_large(list, factor) do
+               # The same for these.
+               do_sum(list, factor, 99)
+             end
+           end
+           """
+  end
+
+  test "a copy that is a function is called" do
+    assert fixed(twins(@work, ["", ""])) =~ "def second(a, b) do\n    first(a, b)\n  end"
+  end
+
+  test "a file that is not formatted keeps its other bytes, and its line ends" do
+    source =
+      String.replace(
+        twins(@work <> " |> max(HOLE)", ~w(1 2)),
+        "Sample do",
+        "Sample do\n@x   [ 1,2 ]"
+      )
+
+    text = fixed(String.replace(source, "\n", "\r\n"))
+    assert text =~ "do\r\n@x   [ 1,2 ]\r\n"
+    refute text =~ ~r/[^\r]\n|\r\r/
+  end
+
+  test "a keyword list without brackets gets them" do
+    options =
+      "a: abs(a), b: abs(b), c: max(a, b), d: min(a, b), e: rem(a, b), f: div(a, b), g: a * b"
+
+    source = twins("HOLE #{options})", ["Keyword.merge([], ", "a + b + Enum.count("])
+    calls = for name <- [:first, :second], do: {name, [2, 3]}
+    assert observe(fixed(source), calls) == observe(source, calls)
+  end
+
+  test "code moves to another module with its aliases resolved" do
+    body =
+      &"alias #{&1}\n\ndef total(a, b), do: #{String.replace(@work, "Enum.sum", "#{&2}.sum")}"
+
+    sources = [
+      module("A", body.("Deep.Sums", "Sums")),
+      module("B", body.("Deep.{Sums}", "Sums"))
+    ]
+
+    sources =
+      Enum.map(
+        sources,
+        &String.replace(&1, "Enum.map(a,", "Enum.map(Enum.zip_with(a, a, &max/2),")
+      )
+
+    assert {%{left: [%{refusal: %{reason: :needs_into}}]}, ^sources} = fix(sources)
+    assert {%{left: []}, [first, second, shared]} = fix(sources, into: "My.Shared")
+    assert shared =~ "Deep.Sums.sum()"
+
+    for text <- [first, second] do
+      assert text =~ "def total(a, b), do: My.Shared.total(a, b)"
+      refute text =~ "alias"
+    end
+  end
+
+  for {part, own} <- [{"@rate", "@rate 1"}, {"own()", "defp own, do: 1"}, {"__MODULE__", ""}] do
+    test "code with #{part} stays in its module" do
+      body = "#{unquote(own)}\ndef total(a, b), do: #{@work} |> max(#{unquote(part)})"
+      sources = [module("A", body), module("B", body)]
+      assert {%{left: [%{refusal: %{reason: :module_bound}}]}, ^sources} = fix(sources, into: "S")
+    end
+  end
+end

@@ -1,0 +1,128 @@
+defmodule Mix.Tasks.ClonesFixTest do
+  use ExUnit.Case, async: false
+
+  import Homolog.Test.Fixes, only: [format: 1]
+  import Homolog.Test.Project
+
+  alias Homolog.Clones.{Config, Index}
+  alias Homolog.Refactor.{Fixer, Transaction}
+
+  defp twice(name, code, old),
+    do:
+      format(
+        module(
+          name,
+          Enum.map_join(~w(1 2), "\n\n", fn n -> String.replace(code, old, &(&1 <> n)) end)
+        )
+      )
+
+  defp files,
+    do: %{
+      "lib/a.ex" => twice("A", small(), ["overdue", "30"]),
+      "lib/b.ex" => twice("B", large(), ["checkout", "0.2"])
+    }
+
+  defp on_disk, do: Map.new(Path.wildcard("lib/**/*.ex"), &{&1, File.read!(&1)})
+  defp mix_clones(arguments), do: run(Mix.Tasks.Clones, ["lib", "--no-cache" | arguments])
+
+  test "--dry-run prints what --fix then does, and a second run does nothing" do
+    inside(files(), fn ->
+      assert %{status: 1, out: diff, err: err} = mix_clones(~w(--fix --dry-run))
+      assert err =~ "Would fix 2 clones in 2 files"
+      assert on_disk() == files()
+      assert %{status: 0, out: ""} = mix_clones(~w(--fix))
+      fixed = on_disk()
+
+      for {name, text} <- fixed,
+          do: assert(diff =~ Homolog.Native.unified_diff(files()[name], text))
+
+      assert mix_clones(~w(--fix)).err == "Fixed 0 clones in 0 files. 0 clones left.\n"
+      assert on_disk() == fixed
+    end)
+  end
+
+  test "every report has the suggestion, and --only applies it" do
+    inside(files(), fn ->
+      {:ok, %{"clones" => [first, _]}} =
+        Homolog.Native.decode_json(mix_clones(~w(--format json)).out)
+
+      assert %{
+               "id" => id,
+               "refusal" => nil,
+               "suggestion" => %{"kind" => "extract_function"} = advice
+             } = first
+
+      assert advice["parameters"] == ~w(cart user options number)
+      assert Enum.map(advice["calls"], &String.slice(&1, -5..-1)) == ["0.21)", "0.22)"]
+      assert mix_clones([]).out =~ "mix clones --fix --only #{id}"
+      assert mix_clones(~w(--format html)).out =~ "defp #{advice["name"]}("
+
+      assert run(Mix.Tasks.Clones.Explain, [id, "lib", "--no-cache"]).out =~
+               "  defp #{advice["name"]}("
+
+      assert %{status: 0} = mix_clones(["--fix", "--only", id])
+      assert Map.keys(Map.reject(on_disk(), &(&1 in files()))) == ["lib/b.ex"]
+    end)
+  end
+
+  test "new code follows .formatter.exs, and a file keeps its encoding" do
+    utf16 = &:unicode.characters_to_binary("\uFEFF" <> &1, :utf8, {:utf16, :little})
+
+    inside(
+      %{"lib/a.ex" => utf16.(files()["lib/a.ex"]), ".formatter.exs" => "[line_length: 44]"},
+      fn ->
+        assert %{status: 0} = mix_clones(~w(--fix))
+
+        assert "\uFEFF" <> text =
+                 :unicode.characters_to_binary(File.read!("lib/a.ex"), {:utf16, :little})
+
+        assert text |> String.split("\n") |> Enum.map(&String.length/1) |> Enum.max() <= 44
+      end
+    )
+  end
+
+  test "if one file changed since it was read, none is written" do
+    inside(files(), fn ->
+      drafts =
+        Config.load!(["lib"], cache: false) |> Index.load() |> Fixer.run([]) |> Fixer.changed()
+
+      File.write!("lib/b.ex", "# mine\n")
+      assert_raise ArgumentError, ~r/lib\/b.ex: it changed/, fn -> Transaction.commit!(drafts) end
+      assert on_disk() == %{files() | "lib/b.ex" => "# mine\n"}
+    end)
+  end
+
+  test "in a Mix project, a fix that brings a warning is taken back" do
+    project = "use Mix.Project\ndef project, do: [app: :sample, version: \"0.1.0\"]"
+
+    plain = %{
+      "mix.exs" => module("Sample.MixProject", project),
+      "lib/a.ex" => module("A", small()),
+      "lib/b.ex" => module("B", small())
+    }
+
+    inside(Map.put(plain, "lib/c.ex", ~s[Module.create(Shared, nil, __ENV__)]), fn ->
+      before = on_disk()
+      assert %{status: 2, err: err} = mix_clones(~w(--fix --into Shared))
+      assert err =~ "All files are as they were."
+      assert on_disk() == before
+      assert %{status: 0} = mix_clones(~w(--fix --into Sample.Shared))
+      assert File.read!("lib/sample/shared.ex") =~ "def overdue(invoices, today) do"
+    end)
+  end
+
+  test "flags that do not go together are named" do
+    inside(files(), fn ->
+      assert %{status: 2, err: "error: --dry-run needs --fix\n"} = mix_clones(~w(--dry-run))
+
+      assert %{status: 2, err: "error: give --fix or --format" <> _} =
+               mix_clones(~w(--fix --format json))
+
+      assert %{status: 2, err: "error: invalid value for --into" <> _} =
+               mix_clones(~w(--fix --into a/b))
+
+      assert %{status: 2, err: "error: no clone has the id zz" <> _} =
+               mix_clones(~w(--fix --only zz))
+    end)
+  end
+end
