@@ -14,7 +14,7 @@ defmodule Homolog.Clones.Refusal do
     binds_and_gives_value: "later code needs both the value and the variables of the code",
     module_bound: "the code uses its module's attributes, functions, imports or name",
     needs_into: "the copies are in several modules. Name one for them with --into",
-    too_many_parameters: "the function would have too many parameters",
+    too_many_parameters: "the function would take or return too many values",
     no_gain: "the code would not get smaller",
     unverified: "the edited code could not be shown to be the same",
     language: "only Elixir code is refactored",

@@ -2,7 +2,7 @@ defmodule Homolog.Refactor.FixerTest do
   use ExUnit.Case, async: true
 
   import Homolog.Test.Fixes
-  import Homolog.Test.Project, only: [module: 2]
+  import Homolog.Test.Project, only: [clones: 1, module: 2, small: 0]
 
   @work "Enum.map(a, fn item -> item * b + 1 end) |> Enum.reject(fn item -> item > 9 end) |> Enum.sum()"
 
@@ -53,6 +53,32 @@ defmodule Homolog.Refactor.FixerTest do
              end
            end
            """
+  end
+
+  test "a function of several clauses moves whole, and keeps its question mark" do
+    clauses = "def small?([]), do: true\ndef small?({a, b}), do: #{@work} < 5"
+
+    assert {_fixer, [first, _second, shared]} =
+             fix([module("A", clauses), module("B", clauses)], into: "S")
+
+    assert first =~ "def small?(value), do: S.small?(value)"
+    assert shared =~ "def small?([]), do: true"
+  end
+
+  test "many modules with the same public functions are offered a behaviour" do
+    body = String.replace(small(), "30", "@days")
+
+    assert [%{suggestion: suggestion, refusal: %{}}] = clones([body, body, body])
+
+    assert %{kind: :behaviour, code: code} = suggestion
+    assert code =~ "@callback overdue("
+  end
+
+  test "a copy in another module is suggested by that module's name" do
+    assert [%{suggestion: suggestion}] = clones([small(), small()])
+
+    assert {suggestion.kind, suggestion.calls} ==
+             {:call_existing, [nil, "M1.overdue(invoices, today)"]}
   end
 
   test "a copy that is a function is called" do
@@ -106,7 +132,12 @@ defmodule Homolog.Refactor.FixerTest do
     end
   end
 
-  for {part, own} <- [{"@rate", "@rate 1"}, {"own()", "defp own, do: 1"}, {"__MODULE__", ""}] do
+  for {part, own} <- [
+        {"@rate", "@rate 1"},
+        {"own()", "defp own, do: 1"},
+        {"__MODULE__", ""},
+        {"Issue", "use Some.Check"}
+      ] do
     test "code with #{part} stays in its module" do
       body = "#{unquote(own)}\ndef total(a, b), do: #{@work} |> max(#{unquote(part)})"
       sources = [module("A", body), module("B", body)]

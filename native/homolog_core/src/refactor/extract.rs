@@ -14,6 +14,7 @@ use crate::syntax::role::Place;
 use crate::tree::{NodeId, sym};
 
 const MAX_PARAMETERS: usize = 10;
+const MAX_RETURNS: usize = 4;
 
 /// The nodes of a definition, besides its parameters and its body.
 const DEFINITION_SIZE: usize = 5;
@@ -67,7 +68,9 @@ fn returned<'t>(template: &'t Template) -> Result<Vec<&'t Row>, Refusal> {
         nodes.is_call(parent, sym::BLOCK) && nodes.after(last) != nodes.after(parent)
     };
     let is_hidden = |row: &&Row| template.source(0).name(row[0]).starts_with('_');
-    if rows.is_empty() || sides.clone().all(is_statement) && !rows.iter().any(is_hidden) {
+    if rows.len() > MAX_RETURNS {
+        Err(Refusal::TooManyParameters)
+    } else if rows.is_empty() || sides.clone().all(is_statement) && !rows.iter().any(is_hidden) {
         Ok(rows)
     } else {
         Err(Refusal::BindsAndGivesValue)
@@ -309,6 +312,9 @@ fn build(request: &Request, template: &Template) -> Result<Plan, Refusal> {
         ),
     };
     let (code, mut changes) = (code.ok_or(Refusal::OtherShape)?, Vec::new());
+    let owner = existing
+        .as_ref()
+        .and_then(|&(side, _)| template.source(side).code(sites[side].module?.next()));
     let (mut calls, mut replaced) = (vec![None; request.fragments.len()], Vec::new());
     for side in (0..sites.len()).filter(|&side| existing.as_ref().is_none_or(|it| it.0 != side)) {
         let (source, mut arguments) =
@@ -316,7 +322,8 @@ fn build(request: &Request, template: &Template) -> Result<Plan, Refusal> {
         if let Some((_, order)) = &existing {
             arguments = order.iter().map(|&index| arguments[index].clone()).collect();
         }
-        let callee = moving::callee(source, &sites[side], home.as_ref(), &name);
+        let callee =
+            moving::callee(source, &sites[side], home.as_ref(), owner.unwrap_or("Shared"), &name);
         let targets = returns.iter().map(|row| {
             if outlives(template, side, row[side]) {
                 source.name(row[side]).into()

@@ -12,6 +12,12 @@ const OPERATORS: &str = "+ - * / ** ++ -- <> == != === !== < > <= >= =~ in not !
 /// Forms whose scopes are known, and which evaluate only some of their parts.
 const CONTROL: &str = "if unless case cond with for try receive match? and or && || = |>";
 
+const MODULES: &str = "Access Agent Application ArgumentError ArithmeticError Atom Base Bitwise Calendar Code \
+    Collectable Date DateTime Duration DynamicSupervisor EEx Elixir Enum Enumerable ExUnit Exception \
+    File Float Function GenServer IO Inspect Integer Kernel KeyError Keyword List Logger Macro Map \
+    MapSet Mix Module NaiveDateTime Node OptionParser Path Port Process Protocol Range Regex \
+    Registry RuntimeError Stream String StringIO Supervisor System Task Time Tuple URI Version";
+
 fn is_among(words: &str, name: &str) -> bool {
     words.split_whitespace().any(|word| word == name)
 }
@@ -41,4 +47,9 @@ pub fn is_reserved(name: &str) -> bool {
             "after alias catch def do else end false fn import nil quote require rescue true unquote use when",
             name,
         )
+}
+
+/// Whether `name` is the first part of the name of a module that comes with Elixir.
+pub fn is_standard_module(name: &str) -> bool {
+    is_among(MODULES, name)
 }

@@ -66,6 +66,7 @@ impl<'h> Home<'h> {
                 && redefines(origin.name(id))
         });
         if is_changed
+            || source.has_hidden_aliases(source.nodes().after(module))
             || source.directives.iter().any(|&it| source.code(it.next()) == Some("Kernel"))
         {
             return Err(Refusal::ModuleBound);
@@ -131,11 +132,18 @@ fn spelled(source: &Source, site: NodeId, name: &str) -> String {
     }
 }
 
-pub fn callee(source: &Source, site: &Site, home: Option<&Home>, function: &str) -> String {
+/// Without a home, the call is only a suggestion, and names the module `owner`.
+pub fn callee(
+    source: &Source,
+    site: &Site,
+    home: Option<&Home>,
+    owner: &str,
+    function: &str,
+) -> String {
     match home {
         Some(home) if home.holds(site) => function.into(),
         Some(home) => format!("{}.{function}", spelled(source, site.roots[0], home.name)),
-        None => format!("Shared.{function}"),
+        None => format!("{owner}.{function}"),
     }
 }
 

@@ -39,10 +39,15 @@ pub fn function(
     returns: &[String],
     is_elsewhere: bool,
 ) -> String {
-    let owner = |site: &Site| {
+    let full_name = |site: &Site| {
         let source = sources[site.file];
-        site.definition(source).and_then(|it| source.signature(it)).map_or("", |it| stem(it.0))
+        site.definition(source).and_then(|it| source.signature(it)).map_or("", |it| it.0)
     };
+    let owner = |site| stem(full_name(site));
+    let mark = ["?", "!"]
+        .into_iter()
+        .find(|mark| sites.iter().all(|it| full_name(it).ends_with(mark)))
+        .unwrap_or("");
     let (first, source) = (owner(&sites[0]), sources[sites[0].file]);
     let is_shared =
         |word: &&str| sites.iter().all(|site| owner(site).split('_').any(|it| it == *word));
@@ -57,8 +62,8 @@ pub fn function(
     match (returns, call) {
         ([only], _) => format!("build_{}", stem(only)),
         ([left, right], _) => format!("{}_and_{}", stem(left), stem(right)),
-        _ if common.len() > 2 && is_all && is_elsewhere => common,
-        _ if common.len() > 2 && is_all => format!("do_{common}"),
+        _ if common.len() > 2 && is_all && is_elsewhere => common + mark,
+        _ if common.len() > 2 && is_all => format!("do_{common}{mark}"),
         (_, Some(call)) if common.len() > 2 => format!("{call}_for_{common}"),
         (_, Some(call)) => format!("shared_{call}"),
         _ => format!(

@@ -89,6 +89,32 @@ impl Source {
             }
     }
 
+    fn first_part(&self, module: NodeId) -> &str {
+        self.code(module).and_then(|code| code.split('.').next()).unwrap_or("")
+    }
+
+    /// Whether a `use` before `id` may have brought aliases that the source does not show.
+    pub(super) fn has_hidden_aliases(&self, id: NodeId) -> bool {
+        let is_foreign = |&it: &NodeId| {
+            it < id
+                && self.name(it) == "use"
+                && !kernel::is_standard_module(self.first_part(it.next()))
+        };
+        self.directives.iter().any(is_foreign)
+    }
+
+    /// Whether a module's name may be one of those. A namespace that the file names in full is not.
+    fn may_be_hidden_alias(&self, id: NodeId) -> bool {
+        let (nodes, first) = (self.nodes(), self.first_part(id));
+        let is_visible = || matches!(nodes.kind(id.next()), Kind::Atom(name) if self.forest.aliases.is_taken(name, id));
+        let mut named = self.directives.iter().copied().chain(self.module_around(id));
+        nodes.is_call(id, sym::ALIASES)
+            && self.has_hidden_aliases(id)
+            && !is_visible()
+            && !kernel::is_standard_module(first)
+            && !named.any(|it| nodes[it.next()].arity > 1 && self.first_part(it.next()) == first)
+    }
+
     /// Whether `id` lies in a pattern or a guard.
     fn is_matched(&self, id: NodeId) -> bool {
         let nodes = self.nodes();
@@ -326,6 +352,7 @@ pub fn check_portable(
         source.nodes().is_call(id, sym::AT)
             || matches!(source.name(id), "__MODULE__" | "__DIR__")
             || is_unknown_module
+            || source.may_be_hidden_alias(id)
             || source.is_own_call(id) && !piece.names_itself(id)
     };
     refuse_if(piece.ids().filter(|&id| is_shared(id)).any(is_bound), Refusal::ModuleBound)
