@@ -5,6 +5,7 @@ defmodule DocsTest do
   doctest Homolog.Test.Pages.Credo
   doctest Homolog.Test.Pages.Detection
   doctest Homolog.Test.Pages.Facts
+  doctest Homolog.Test.Pages.Fixing
   doctest Homolog.Test.Pages.Hashing
   doctest Homolog.Test.Pages.Languages
   doctest Homolog.Test.Pages.MetaAst
