@@ -23,9 +23,7 @@ defmodule Homolog.Refactor.BehaviourTest do
         assert Enum.all?(fixer.left, &(&1.refusal.reason != :internal)), source
 
         if text != source do
-          {before, _warnings} = with_io(:stderr, fn -> observe(source, @calls) end)
-          {now, _warnings} = with_io(:stderr, fn -> observe(text, @calls) end)
-          assert now == before, "seed #{seed}:\n#{source}\nbecame\n#{text}"
+          assert quietly(text) == quietly(source), "seed #{seed}:\n#{source}\nbecame\n#{text}"
           assert {%{fixed: []}, _same} = fix(text)
         end
 
@@ -34,6 +32,52 @@ defmodule Homolog.Refactor.BehaviourTest do
 
     assert Enum.count(fixed, & &1) > length(fixed) / 4
   end
+
+  @awkward [
+    {"Enum.map(x, &(&1 + HOLE))", ~w(1 2)},
+    {"Enum.zip_with(x, x, &(&1 - &2 - &HOLE))", ~w(1 2)},
+    {"is_function(&Enum.count/HOLE, 1)", ~w(1 2)},
+    {~S'"a" =~ ~r/HOLE/', ~w(a b)},
+    {~S'"A" =~ ~r/a/HOLE', ~w(i u)},
+    {~S'~w(HOLE #{b})a', ~w(c d)},
+    {~S'"HOLE #{b} \#{"', ["a\\n", ~S'\"\\']},
+    {~S':"HOLE#{b}"', ~w(c d)},
+    {~S"'HOLE#{b}'", ~w(c d)},
+    {~s'"""\n  HOLE\n    \#{b}\n  """', ~w(c d)},
+    {"<<HOLE, b>>", ["1", ~s("ab")]},
+    {"b in HOLE", ["[0, 1]", "[0.0, 3.0]"]},
+    {"b in 1..HOLE//1", ~w(2 3)},
+    {"-HOLE ** 2", ~w(2 3)},
+    {"for n <- x, into: HOLE, do: {n, b}", ["[]", "%{}"]},
+    {"for n <- x, reduce: HOLE do\nsum -> sum + n\nend", ~w(1 2)},
+    {"receive do\n^b -> b\nafter\nHOLE -> :none\nend", ~w(0 1)},
+    {"raise HOLE", ["ArgumentError", ~s("text")]},
+    {"[HOLE: b]", ~w(left right)},
+    {"%{HOLE: b}", ~w(left right)},
+    {"%{%{k: b} | k: HOLE}", ~w(1 2)},
+    {"with {:ok, n} <- Enum.fetch(x, HOLE), do: n, else: (_ -> b)", ~w(0 9)},
+    {"cond do\nb > HOLE -> 1\ntrue -> 2\nend", ~w(0 5)},
+    {"HOLE.max(1, b)", ["Kernel", ":erlang"]},
+    {"?HOLE + b", ~w(a b)}
+  ]
+
+  test "awkward differences are fixed right, or left" do
+    work =
+      "x = Enum.map(0..a, fn item -> item * b + 1 end) |> Enum.reject(fn item -> item > 9 end)\n"
+
+    fixed =
+      for {code, parts} <- @awkward do
+        source = twins(work <> "y = #{code}\n{x, y}", parts)
+        assert {%{left: left}, [text]} = fix(source)
+        assert Enum.all?(left, &(&1.refusal.reason not in [:internal, :unverified])), source
+        assert quietly(text) == quietly(source), text
+        text != source
+      end
+
+    assert Enum.count(fixed, & &1) > length(fixed) / 2
+  end
+
+  defp quietly(source), do: elem(with_io(:stderr, fn -> observe(source, @calls) end), 0)
 
   # Each copy has its own values in the holes, and its own code around what is shared.
   defp function(name, shared, variables) do

@@ -41,6 +41,8 @@ defmodule Homolog.Refactor.PlanTest do
     {:pattern_differs, "case a do\nn when n > HOLE -> n\nend", ["1", "2"]},
     {:evaluation, "<<a::HOLE>>", ["8", "16"]},
     {:macro_argument_differs, "put_in(a.HOLE, b)", ["left", "right"]},
+    {:macro_argument_differs, "for n <- a, uniq: HOLE, do: n", ["true", "false"]},
+    {:macro_argument_differs, "%URI{HOLE => b}", [":host", ":path"]},
     {:quote, "quote(do: HOLE)", ["1", "2"]},
     {:unknown_macro, "from(row in HOLE, select: row.id)", ["1", "2"]},
     {:environment, "{__ENV__.function, HOLE}", ["1", "2"]},
@@ -59,6 +61,13 @@ defmodule Homolog.Refactor.PlanTest do
     body = @work <> "max(x, @least)"
     assert %{refusal: nil} = plan(twins(body, ["", ""], "@other 2"))
     assert %{refusal: %{reason: :attribute_redefined}} = plan(twins(body, ["", ""], "@least 2"))
+  end
+
+  test "a function that may be decorated is not called in place of a copy" do
+    source = twins(@work <> "Enum.sum(x)", ["", ""], "@decorate cached()")
+    assert plan(source).suggestion.kind == :call_existing
+    both = String.replace(source, "  def first", "  attr(:a)\n  def first")
+    assert plan(both).suggestion.kind == :extract_function
   end
 
   test "code that differs is passed if it runs first in any case" do

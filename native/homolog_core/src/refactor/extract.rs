@@ -82,7 +82,8 @@ fn as_function(template: &Template, side: usize) -> Option<Vec<usize>> {
     let (source, site) = (template.source(side), &template.sites[side]);
     let (nodes, definition) = (source.nodes(), site.definition(source)?);
     let is_plain = matches!(source.name(definition), "def" | "defp")
-        && !source.text.contains("defoverridable");
+        && !source.text.contains("defoverridable")
+        && !source.may_be_decorated(definition);
     (is_plain && template.differences(side).next().is_none()).then_some(())?;
     if site.is_function {
         return Some(Vec::new());

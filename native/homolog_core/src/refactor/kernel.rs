@@ -53,3 +53,8 @@ pub fn is_reserved(name: &str) -> bool {
 pub fn is_standard_module(name: &str) -> bool {
     is_among(MODULES, name)
 }
+
+/// Whether an attribute of this name only says something about the code.
+pub fn is_description(name: &str) -> bool {
+    is_among("doc moduledoc typedoc spec impl type typep opaque behaviour dialyzer compile", name)
+}

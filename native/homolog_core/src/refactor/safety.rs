@@ -115,6 +115,32 @@ impl Source {
             && !named.any(|it| nodes[it.next()].arity > 1 && self.first_part(it.next()) == first)
     }
 
+    /// Whether something before a definition may wrap it, as `@decorate` and Phoenix's `attr` do.
+    pub(super) fn may_be_decorated(&self, definition: NodeId) -> bool {
+        let describes = |&id: &NodeId| {
+            self.nodes().is_call(id, sym::AT) && kernel::is_description(self.name(id.next()))
+        };
+        let earlier =
+            self.statements(self.parent(definition)).into_iter().filter(|&it| it < definition);
+        self.nodes().is_call(self.parent(definition), sym::BLOCK)
+            && earlier
+                .rev()
+                .find(|it| !describes(it))
+                .is_some_and(|it| self.signature(it).is_none() && !self.directives.contains(&it))
+    }
+
+    /// Whether the compiler needs `id` written out: the `uniq:` of a `for`, or a struct's key.
+    fn must_be_literal(&self, id: NodeId) -> bool {
+        let (nodes, pair) = (self.nodes(), self.parent(id));
+        let is_uniq = matches!(nodes.kind(pair.next()), Kind::Atom(key) if self.forest.tree.pool.spelling(key) == "uniq");
+        let mut owners = self.ancestors(pair).take(4);
+        nodes.kind(pair) == Kind::Pair
+            && owners.any(|it| {
+                is_uniq && self.name(it) == "for"
+                    || id == pair.next() && nodes.is_call(it, sym::STRUCT)
+            })
+    }
+
     /// Whether `id` lies in a pattern or a guard.
     fn is_matched(&self, id: NodeId) -> bool {
         let nodes = self.nodes();
@@ -181,6 +207,9 @@ pub fn check_place(source: &Source, site: &Site) -> Checked {
             nodes[clause].arity != 2
                 || nodes.span(clause.next()).any(|it| nodes.is_call(NodeId::new(it), sym::DEFAULT))
         };
+        let piece = site.piece(source);
+        let recurses = piece.ids().filter(|&id| piece.names_itself(id)).count() > site.roots.len();
+        refuse_if(recurses && source.may_be_decorated(definition), Refusal::UnknownMacro)?;
         return refuse_if(site.roots.iter().any(has_default), Refusal::OtherShape);
     }
     let parent = source.parent(first);
@@ -258,7 +287,7 @@ pub fn check_difference(source: &Source, piece: &Piece, id: NodeId) -> Result<bo
     refuse_if(source.is_matched(id), Refusal::PatternDiffers)?;
     let is_segment = source.forest.roles[id].place != Place::Expression && !source.is_text_part(id);
     let is_path = source.ancestors(id).any(|it| takes_a_path(source, it) && it.next() == id);
-    refuse_if(is_segment || is_path, Refusal::MacroArgumentDiffers)?;
+    refuse_if(is_segment || is_path || source.must_be_literal(id), Refusal::MacroArgumentDiffers)?;
     let is_outer = matches!(source.forest.bindings[id], Binding::Variable(at) if !piece.holds(at));
     if is_outer || source.is_literal(id) {
         return Ok(false);
