@@ -6,6 +6,7 @@ defmodule Mix.Tasks.Compile.HomologNif do
   while the Rust sources are the ones that the library was built from.
 
   `config :homolog, languages: false` leaves out the grammars of the languages other than Elixir.
+  `config :homolog, library: path` takes a library that was built elsewhere, and needs no Rust.
   """
 
   use Mix.Task.Compiler
@@ -16,18 +17,42 @@ defmodule Mix.Tasks.Compile.HomologNif do
 
   @impl true
   def run(_args) do
-    fingerprint = fingerprint()
+    case Application.get_env(:homolog, :library) do
+      nil -> provide(fingerprint(), fn -> build(cargo()) end)
+      path -> provide(digest(prebuilt!(path)), fn -> path end)
+    end
+  end
 
+  defp provide(fingerprint, artifact) do
     if File.exists?(library()) and File.read(@stamp) == {:ok, fingerprint} do
       {:noop, []}
     else
-      install(build(cargo()))
+      install(artifact.())
       File.write!(@stamp, fingerprint)
       # Mix links priv/ into the build only if it existed beforehand.
       Mix.Project.build_structure()
       {:ok, []}
     end
   end
+
+  # The version is read from the bytes: a wrong library may not even load.
+  defp prebuilt!(path) do
+    setting = "config :homolog, library: #{inspect(path)}"
+    version = Mix.Project.config()[:version]
+
+    with true <- is_binary(path) and Path.type(path) == :absolute,
+         {:ok, bytes} <- File.read(path),
+         [_mark, ^version] <- Regex.run(~r/homolog_nif version ([\w.+-]+);/, bytes) do
+      bytes
+    else
+      false -> Mix.raise("#{setting} must be an absolute path")
+      {:error, reason} -> Mix.raise("#{setting} cannot be read: #{:file.format_error(reason)}")
+      nil -> Mix.raise("#{setting} is not Homolog's library")
+      [_mark, other] -> Mix.raise("#{setting} is of Homolog #{other}, and this is #{version}")
+    end
+  end
+
+  defp digest(content), do: content |> :erlang.md5() |> Base.encode16()
 
   defp library do
     extension = if match?({:win32, _}, :os.type()), do: "dll", else: "so"
@@ -41,8 +66,7 @@ defmodule Mix.Tasks.Compile.HomologNif do
     |> Enum.sort()
     |> Enum.map(&[&1, 0, File.read!(Path.join(@root, &1))])
     |> Enum.concat(features())
-    |> :erlang.md5()
-    |> Base.encode16()
+    |> digest()
   end
 
   defp features,
@@ -53,7 +77,8 @@ defmodule Mix.Tasks.Compile.HomologNif do
     System.find_executable("cargo") || System.find_executable(Path.expand("~/.cargo/bin/cargo")) ||
       Mix.raise("""
       Homolog's core is written in Rust, and `cargo` was not found.
-      Install Rust 1.91 or later from https://rustup.rs, then compile again.\
+      Install Rust 1.91 or later from https://rustup.rs, then compile again. Or name a library
+      that was built elsewhere with `config :homolog, library: path`.\
       """)
   end
 

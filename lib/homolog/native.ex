@@ -41,6 +41,7 @@ defmodule Homolog.Native do
     read_file: 2,
     read_for_clones: 6,
     has_grammars: 0,
+    version_mark: 0,
     decode_declared: 2,
     meta_from_language: 3,
     meta_to_language: 3,

@@ -11,6 +11,11 @@ defmodule Homolog.NativeTest do
     &Homolog.Normalizer.normalize_variables/1
   ]
 
+  test "the library has the package's version" do
+    assert Homolog.Native.version_mark() ==
+             "homolog_nif version #{Mix.Project.config()[:version]};"
+  end
+
   test "literals survive exactly" do
     <<negative_zero::float>> = <<1::1, 0::63>>
     <<_::3, unaligned::binary-size(2), _::5>> = :erlang.list_to_binary([1, 2, 3])

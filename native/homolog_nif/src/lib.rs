@@ -27,4 +27,10 @@ fn has_grammars() -> bool {
     cfg!(feature = "languages")
 }
 
+/// The Mix compiler looks for this text in a prebuilt library.
+#[rustler::nif]
+fn version_mark() -> &'static str {
+    std::hint::black_box(concat!("homolog_nif version ", env!("CARGO_PKG_VERSION"), ";"))
+}
+
 rustler::init!("Elixir.Homolog.Native");
