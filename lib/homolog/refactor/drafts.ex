@@ -19,7 +19,7 @@ defmodule Homolog.Refactor.Drafts do
   def put(drafts, new), do: Enum.into(new, drafts, &{&1.name, &1})
 
   defp size(name) do
-    case File.stat(name, [:raw, time: :posix]) do
+    case File.stat(name, time: :posix) do
       {:ok, stat} -> stat.size
       {:error, _reason} -> 0
     end
