@@ -53,6 +53,17 @@ defmodule Homolog.NativeTest do
     assert Homolog.hash(large) == Homolog.hash(normalize(large))
   end
 
+  test "100 callers at once get right answers, while others are killed in mid-call" do
+    large = List.duplicate(quote(do: f(x, "text", 1.5)), 20_000)
+    work = fn asts -> Enum.map(asts, &{Homolog.hash(&1), normalize(&1), Homolog.mass(&1)}) end
+    inputs = for seed <- 1..100, do: Homolog.Test.Generator.asts(seed, 20, 4)
+    expected = Enum.map(inputs, work)
+    doomed = for _ <- 1..4, do: spawn(fn -> Enum.each(Stream.cycle([large]), &normalize/1) end)
+    callers = for asts <- inputs, do: Task.async(fn -> work.(asts) end)
+    Enum.each(doomed, &Process.exit(&1, :kill))
+    assert Task.await_many(callers, 60_000) == expected
+  end
+
   test "a small term that unfolds into too much is refused" do
     assert_refused(nest(1, 60, &{&1, &1}), "over 20,000,000 nodes")
     assert_refused(List.duplicate(:binary.copy("a", 2 ** 20), 2_000), "bytes of strings")

@@ -2,27 +2,40 @@ defmodule Homolog.Refactor.Suggestions do
   @moduledoc false
   # Adds suggestions to clones. A scan keeps no trees, so their files are parsed again.
 
-  alias Homolog.Clones.{Clone, Config, Report}
+  alias Homolog.Clones.{Config, Report}
   alias Homolog.Parallel
   alias Homolog.Refactor.{Drafts, Plan}
 
-  @doc "For the `top` clones of the report, or all of them for 0, unless `config` declines."
+  # The largest clones lie in the largest files, and parsing all those would slow every quick look.
+  @max_lines_for_top 5_000
+
+  @doc "For all clones, or for those of the `top` ones that are cheap, unless `config` declines."
   @spec add(Report.t(), Config.t(), non_neg_integer()) :: Report.t()
   def add(report, config, top \\ 0)
   def add(report, %{suggest: false}, _top), do: report
+  def add(report, _config, 0), do: suggest(report, report.clones)
 
   def add(report, _config, top) do
-    {shown, rest} = if top == 0, do: {report.clones, []}, else: Enum.split(report.clones, top)
-    %{report | clones: Parallel.apart(fn -> suggest(shown) end) ++ rest}
+    lines = &Enum.sum(for name <- Plan.files(&1), do: report.files[name])
+    choose = &if(lines.([&1 | &2]) <= @max_lines_for_top, do: [&1 | &2], else: &2)
+    suggest(report, report.clones |> Enum.take(top) |> Enum.reduce([], choose))
   end
 
-  @spec suggest([Clone.t()]) :: [Clone.t()]
-  defp suggest(clones) do
+  defp suggest(report, chosen) do
+    advised = Parallel.apart(fn -> advise(chosen) end)
+
+    %{
+      report
+      | clones: Enum.map(report.clones, &Map.merge(&1, advised[{&1.id, hd(&1.fragments)}] || %{}))
+    }
+  end
+
+  defp advise(clones) do
     drafts = Drafts.load(%{}, Plan.files(clones))
 
-    for clone <- clones do
-      plan = Plan.new(clone, drafts)
-      %{clone | suggestion: plan.suggestion, refusal: plan.refusal}
-    end
+    Map.new(
+      clones,
+      &{{&1.id, hd(&1.fragments)}, Map.take(Plan.new(&1, drafts), [:suggestion, :refusal])}
+    )
   end
 end

@@ -65,6 +65,13 @@ defmodule Mix.Tasks.ClonesFixTest do
     end)
   end
 
+  test "the console parses long files again only under --top 0" do
+    inside(Map.update!(files(), "lib/b.ex", &(&1 <> String.duplicate("\n", 5_000))), fn ->
+      assert mix_clones([]).out =~ ~r/For a suggestion: mix clones.explain.*Suggestion: extract/s
+      refute mix_clones(~w(--top 0)).out =~ "For a suggestion"
+    end)
+  end
+
   test "new code follows .formatter.exs, and a file keeps its encoding" do
     utf16 = &:unicode.characters_to_binary("\uFEFF" <> &1, :utf8, {:utf16, :little})
 
