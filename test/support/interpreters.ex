@@ -30,7 +30,10 @@ defmodule Homolog.Interpreters do
     File.mkdir_p!(folder)
     File.write!(Path.join(folder, file), text)
     [command] = @commands[language]
-    {output, status} = System.cmd(command, arguments, cd: folder, stderr_to_stdout: true)
+
+    {output, status} =
+      System.cmd(executable(command), arguments, cd: folder, stderr_to_stdout: true)
+
     if status != 0, do: raise("#{command} failed:\n#{output}\n#{text}")
 
     for "=" <> line <- String.split(output, "\n"),
@@ -41,6 +44,10 @@ defmodule Homolog.Interpreters do
   @doc "A value as all six languages read and print it."
   def literal(value) when is_list(value), do: "[#{Enum.map_join(value, ",", &literal/1)}]"
   def literal(value), do: value |> inspect() |> String.replace(", ", ",")
+
+  # The `erl` that a VM puts first on its path may not know where OTP is.
+  defp executable("erl"), do: "#{:code.root_dir()}/bin/erl"
+  defp executable(command), do: command
 
   defp call({function, arguments}),
     do: "#{function}(#{Enum.map_join(arguments, ", ", &literal/1)})"
@@ -73,7 +80,7 @@ defmodule Homolog.Interpreters do
     run =
       "{ok, _} = compile:file(sample, [report_errors]), lists:foreach(#{show}, [#{values}]), halt()."
 
-    {"sample.erl", [head, source], ["-noshell", "-eval", String.replace(run, ~S(\"), ~S("))]}
+    {"sample.erl", [head, source], ["-noshell", "-eval", run]}
   end
 
   defp program(:haskell, source, calls) do
