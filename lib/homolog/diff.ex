@@ -15,7 +15,7 @@ defmodule Homolog.Diff do
   @doc "The hunks below the file's name, safe to print. `color` is what the user asked for."
   @spec render(String.t(), String.t(), boolean() | nil) :: IO.chardata()
   def render(name, hunks, color) do
-    paint = &IO.ANSI.format(List.wrap(&2) ++ [Terminal.inert(&1)], Terminal.color?(color))
+    paint = &Terminal.paint(&1, &2, color)
     head = for side <- ["--- a", "+++ b"], do: [paint.(Path.join(side, name), :bright), ?\n]
 
     lines =

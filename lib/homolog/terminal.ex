@@ -15,6 +15,11 @@ defmodule Homolog.Terminal do
   def color?(nil), do: IO.ANSI.enabled?() and System.get_env("NO_COLOR", "") == ""
   def color?(asked), do: asked
 
+  @doc "One line of the user's text, safe to print, in `shade` if `color?/1` allows any."
+  @spec paint(String.t(), atom() | nil, boolean() | nil) :: IO.chardata()
+  def paint(text, shade, asked),
+    do: IO.ANSI.format(List.wrap(shade) ++ [inert(text)], color?(asked))
+
   @doc "A count with its noun: `1 file`, `1,024 files`."
   @spec count(non_neg_integer(), String.t(), String.t() | nil) :: String.t()
   def count(number, singular, plural \\ nil)

@@ -50,9 +50,11 @@ defmodule Homolog.Clones.Finding do
     end
   end
 
-  defp kind(%Clone{type: :type_i}), do: "identical"
-  defp kind(%Clone{type: :type_ii}), do: "with other names or values"
+  @doc "How the copies differ, in a few words."
+  @spec kind(Clone.t()) :: String.t()
+  def kind(%Clone{type: :type_i}), do: "identical"
+  def kind(%Clone{type: :type_ii}), do: "with other names or values"
 
-  defp kind(%Clone{similarity: similarity}),
+  def kind(%Clone{similarity: similarity}),
     do: "edited, #{floor(similarity * 100 + 1.0e-9)}% alike"
 end

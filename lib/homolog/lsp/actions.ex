@@ -2,6 +2,7 @@ defmodule Homolog.LSP.Actions do
   @moduledoc false
   # The edit of `mix clones --fix`, as a code action.
 
+  alias Homolog.Clones.Format.Advice
   alias Homolog.Clones.Index
   alias Homolog.LSP.Workspace
   alias Homolog.Refactor.{Draft, Drafts, Plan}
@@ -25,10 +26,10 @@ defmodule Homolog.LSP.Actions do
         plan = Plan.new(clone, drafts),
         {:ok, [draft]} <- [Plan.carry_out(plan)],
         Workspace.uri(workspace, draft.name) == uri do
-      verb = if plan.suggestion.kind == :call_existing, do: "Call", else: "Extract"
+      {verb, function} = Advice.step(plan.suggestion)
 
       [
-        title: "#{verb} #{plan.suggestion.name}/#{length(plan.suggestion.parameters)}",
+        title: "#{String.capitalize(verb)} #{function}",
         kind: "quickfix",
         edit: [changes: %{uri => text_edits(draft)}]
       ]

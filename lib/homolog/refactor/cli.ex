@@ -5,6 +5,7 @@ defmodule Homolog.Refactor.CLI do
   import Homolog.Terminal, only: [count: 2, inert: 1]
 
   alias Homolog.Clones.{CLI, Index}
+  alias Homolog.Clones.Format.Advice
   alias Homolog.{Command, Diff, Options}
   alias Homolog.Refactor.{Draft, Fixer, Transaction}
 
@@ -60,8 +61,8 @@ defmodule Homolog.Refactor.CLI do
 
   defp say(%{fixed: fixed, left: left}, drafts, dry_run?) do
     for %{suggestion: suggestion} = clone <- fixed do
-      verb = if suggestion.kind == :call_existing, do: "call", else: "extract"
-      Command.say("#{place(clone)}: #{verb} #{suggestion.name}/#{length(suggestion.parameters)}")
+      {verb, function} = Advice.step(suggestion)
+      Command.say("#{place(clone)}: #{verb} #{function}")
     end
 
     for clone <- left, do: Command.say("#{place(clone)}: left as it is: #{clone.refusal.message}")

@@ -43,7 +43,8 @@ defmodule Homolog.Refactor.Style do
   defp narrow(:infinity, _margin), do: :infinity
   defp narrow(length, margin), do: max(length - margin, 1)
 
-  defp deps_folder, do: if(Mix.Project.get(), do: Mix.Project.deps_path(), else: "deps")
+  defp deps_folder,
+    do: if(Homolog.Files.mix_project?(), do: Mix.Project.deps_path(), else: "deps")
 
   defp read(folder) do
     path = Path.join(folder, ".formatter.exs")

@@ -3,7 +3,7 @@ defmodule Homolog.Rewrite.CLI do
   # What `mix homolog.search` and `mix homolog.rewrite` share: their files, and what is skipped.
 
   alias Homolog.Clones.Config
-  alias Homolog.{Command, Error, Files, Options, Parallel, Terminal}
+  alias Homolog.{Command, Error, Files, Options, Parallel}
 
   @doc "The flags that both take."
   @spec switches() :: keyword()
@@ -53,10 +53,4 @@ defmodule Homolog.Rewrite.CLI do
   @doc "2 if files were skipped under `--strict`, and else `status`."
   @spec status(0..2, [Error.t()], keyword()) :: 0..2
   def status(status, skipped, flags), do: if(flags[:strict] && skipped != [], do: 2, else: status)
-
-  @doc "One line of the user's text, safe to print, in `color` if there is to be any."
-  @spec paint(String.t(), atom() | nil, keyword()) :: IO.chardata()
-  def paint(text, color, flags) do
-    IO.ANSI.format(List.wrap(color) ++ [Terminal.inert(text)], Terminal.color?(flags[:color]))
-  end
 end

@@ -93,7 +93,7 @@ defmodule Mix.Tasks.Homolog.Search do
               do: lines("#{name} = #{text}", "    ", :faint, flags)
 
         [
-          CLI.paint("#{match.file}:#{line}:#{column}", :cyan, flags),
+          Terminal.paint("#{match.file}:#{line}:#{column}", :cyan, flags[:color]),
           ?\n,
           lines(match.source, "  ", nil, flags),
           bindings,
@@ -125,6 +125,6 @@ defmodule Mix.Tasks.Homolog.Search do
       Enum.map(later, &String.replace_prefix(&1, margin, "")) ++
         if(cut == [], do: [], else: ["..."])
 
-    for line <- [first | later], do: [CLI.paint(indent <> line, color, flags), ?\n]
+    for line <- [first | later], do: [Terminal.paint(indent <> line, color, flags[:color]), ?\n]
   end
 end

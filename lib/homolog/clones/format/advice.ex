@@ -4,7 +4,7 @@ defmodule Homolog.Clones.Format.Advice do
 
   import Homolog.Terminal, only: [inert: 1]
 
-  alias Homolog.Clones.Clone
+  alias Homolog.Clones.{Clone, Suggestion}
 
   @doc "What to do, and whether `--fix` does it. Empty if no suggestion was asked for."
   @spec sentences(Clone.t()) :: [String.t()]
@@ -21,6 +21,11 @@ defmodule Homolog.Clones.Format.Advice do
 
     ["Suggestion: #{action(suggestion)}.", how]
   end
+
+  @doc "What a fix does, as a verb and a function."
+  @spec step(Suggestion.t()) :: {String.t(), String.t()}
+  def step(%Suggestion{kind: kind, name: name, parameters: parameters}),
+    do: {if(kind == :call_existing, do: "call", else: "extract"), "#{name}/#{length(parameters)}"}
 
   @doc "The new code, and what would stand in each place."
   @spec code(Clone.t()) :: String.t()

@@ -4,9 +4,10 @@ defmodule Homolog.Clones.Format.Console do
 
   import Homolog.Terminal, only: [count: 2, count: 3, inert: 1, number: 1]
 
-  alias Homolog.Clones.{Clone, Fragment, Report}
+  alias Homolog.Clones.{Clone, Finding, Fragment, Report}
   alias Homolog.Clones.Format.{Advice, Snippet}
 
+  @numerals [type_i: "I", type_ii: "II", type_iii: "III"]
   @max_places 8
   @max_lines 12
   @max_width 120
@@ -46,11 +47,7 @@ defmodule Homolog.Clones.Format.Console do
 
   defp link(fragment), do: "#{inert(fragment.file)}:#{fragment.line}"
 
-  defp kind(%Clone{type: :type_i}), do: "identical (Type I)"
-  defp kind(%Clone{type: :type_ii}), do: "with other names or values (Type II)"
-
-  defp kind(%Clone{similarity: similarity}),
-    do: "edited, #{floor(similarity * 100 + 1.0e-9)}% alike (Type III)"
+  defp kind(clone), do: "#{Finding.kind(clone)} (Type #{@numerals[clone.type]})"
 
   defp clone(%Clone{fragments: [first | others]} = clone, color?) do
     {listed, unlisted} = Enum.split(clone.fragments, @max_places)
