@@ -130,7 +130,7 @@ defmodule Bench.Recall do
     Enum.all?([copy, original], fn {path, lines} ->
       Enum.any?(clone.fragments, fn fragment ->
         shared = min(fragment.end_line, lines.last) - max(fragment.line, lines.first) + 1
-        2 * shared > Range.size(lines) and fragment.file == Homolog.Files.shown(path)
+        2 * shared > Range.size(lines) and fragment.file == Homolog.Paths.shown(path)
       end)
     end)
   end

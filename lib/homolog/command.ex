@@ -2,7 +2,7 @@ defmodule Homolog.Command do
   @moduledoc false
   # What the Mix tasks share: flags, messages on stderr and exit statuses.
 
-  alias Homolog.{Error, Options, Terminal}
+  alias Homolog.{Error, Options, Paths, Terminal}
 
   @progress_interval_ms 1_000
 
@@ -34,7 +34,7 @@ defmodule Homolog.Command do
   @doc "`OptionParser.parse/2` in strict mode. A wrong flag raises `ArgumentError`."
   @spec parse!([String.t()], keyword()) :: {keyword(), [String.t()]}
   def parse!(arguments, switches) do
-    case OptionParser.parse(arguments, strict: switches) do
+    case arguments |> Enum.map(&Paths.from_vm/1) |> OptionParser.parse(strict: switches) do
       {options, rest, []} ->
         {options, rest}
 
@@ -42,6 +42,11 @@ defmodule Homolog.Command do
         types = Map.new(switches, fn {key, type} -> {Options.flag(key), type} end)
         raise ArgumentError, complaint(given, value, types)
     end
+  end
+
+  defp complaint("--no-" <> _ = flag, _value, types) when not is_map_key(types, flag) do
+    negations = for {"--" <> name, :boolean} <- types, do: "--no-" <> name
+    Options.unknown(flag, if(negations == [], do: Map.keys(types), else: negations))
   end
 
   defp complaint(flag, _value, types) when not is_map_key(types, flag),

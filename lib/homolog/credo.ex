@@ -26,7 +26,7 @@ defmodule Homolog.Credo do
   """
 
   alias Homolog.Clones.{Config, Finding, Index, Schema}
-  alias Homolog.{Files, Parallel}
+  alias Homolog.{Files, Parallel, Paths}
   alias Homolog.Source.Reader
 
   @params Schema.options() |> Keyword.drop([:format, :output, :top, :color, :max_clones, :strict])
@@ -71,7 +71,7 @@ defmodule Homolog.Credo do
         for({key, _} = param <- params, Schema.resolve(key) in param_names(), do: param)
       )
 
-    by_name = Map.new(source_files, &{Files.shown(&1.filename), &1})
+    by_name = Map.new(source_files, &{Paths.shown(&1.filename), &1})
     report = Parallel.apart(fn -> by_name |> index(config) |> Index.report() end)
 
     for %{fragment: at} = finding <- Finding.all(report), source_file = by_name[at.file] do
@@ -90,7 +90,7 @@ defmodule Homolog.Credo do
     {files, _unlisted} = Files.find(config.paths, config.ignore)
 
     shared =
-      for {path, _size} <- files, name = Files.shown(path), is_map_key(by_name, name), do: name
+      for {path, _size} <- files, name = Paths.shown(path), is_map_key(by_name, name), do: name
 
     text = &credo(SourceFile, :source, [by_name[&1]])
 

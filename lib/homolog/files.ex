@@ -2,7 +2,7 @@ defmodule Homolog.Files do
   @moduledoc false
   # Decides which files a task looks at. Every front end shares it.
 
-  alias Homolog.{Error, Languages, Native}
+  alias Homolog.{Error, Languages, Native, Paths}
 
   @typedoc "A path and the file's size."
   @type file :: {Path.t(), non_neg_integer()}
@@ -28,50 +28,18 @@ defmodule Homolog.Files do
 
     error = %Error{reason: :missing, message: "no such file or folder"}
     {files, errors} = walk(roots, ignored, languages)
-    {files, for(path <- missing, do: %{error | file: shown(path)}) ++ errors}
-  end
-
-  @doc "How a report names `path`: from the working folder if it lies there, and as valid text."
-  @spec shown(Path.t()) :: String.t()
-  def shown("./" <> path) when path != "", do: shown(String.trim_leading(path, "/"))
-
-  def shown(path) do
-    valid(if Path.type(path) == :absolute, do: Path.relative_to_cwd(path), else: path)
-  end
-
-  @doc "`path` as valid text."
-  @spec valid(Path.t()) :: String.t()
-  def valid(path),
-    do: if(String.valid?(path), do: path, else: Enum.map_join(String.codepoints(path), &escape/1))
-
-  @doc "The URI of an absolute path, or the reference of a relative one."
-  @spec uri(Path.t()) :: String.t()
-  def uri(path) do
-    encoded = URI.encode(path, &(&1 == ?/ or URI.char_unreserved?(&1)))
-
-    if Path.type(path) == :absolute,
-      do: "file:///" <> String.trim_leading(encoded, "/"),
-      else: encoded
-  end
-
-  @doc "The path of a `file:` URI."
-  @spec from_uri(String.t()) :: Path.t()
-  def from_uri(uri) do
-    path = uri |> String.replace(~r{\Afile:(//[^/]*)?}, "") |> URI.decode()
-    if match?({:win32, _}, :os.type()), do: String.trim_leading(path, "/"), else: path
+    {files, for(path <- missing, do: %{error | file: Paths.shown(path)}) ++ errors}
   end
 
   @doc "Whether Mix runs, and has a project."
   @spec mix_project?() :: boolean()
   def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil
 
-  defp escape(text), do: if(String.valid?(text), do: text, else: "\\x" <> Base.encode16(text))
-
   # A config file's paths have not been through a shell.
   defp expand(path, languages) do
     with false <- exists?(path),
          true <- String.contains?(path, ["*", "?", "{"]),
-         [_ | _] = matches <- Path.wildcard(path) do
+         [_ | _] = matches <- Paths.wildcard(path) do
       Enum.filter(matches, &(File.dir?(&1) or Languages.of_path(&1, languages) != nil))
     else
       _ -> [path]
@@ -87,7 +55,7 @@ defmodule Homolog.Files do
           for {:unreadable, path, cause} <- found,
               do: %Error{
                 reason: :unreadable,
-                file: shown(path),
+                file: Paths.shown(path),
                 message: "cannot be read: #{cause}"
               }
 
@@ -103,7 +71,7 @@ defmodule Homolog.Files do
       mix_project?() ->
         Enum.filter(mix_paths(), &exists?/1)
 
-      (conventional = Path.wildcard("lib") ++ Path.wildcard("apps/*/lib")) != [] ->
+      (conventional = Paths.wildcard("lib") ++ Paths.wildcard("apps/*/lib")) != [] ->
         conventional
 
       true ->
@@ -119,7 +87,7 @@ defmodule Homolog.Files do
       apps ->
         for {app, folder} <- apps,
             path <- Mix.Project.in_project(app, folder, fn _ -> mix_paths() end),
-            do: Path.expand(path, folder)
+            do: Paths.expand(path, folder)
     end
   end
 end

@@ -5,14 +5,18 @@ defmodule Homolog.Options do
   @doc "Names an unknown option, and the nearest known one or else all of them."
   @spec unknown(term(), [atom() | String.t()]) :: String.t()
   def unknown(key, known) do
-    similarity = &String.jaro_distance(name(key), name(&1))
-    nearest = Enum.max_by(known, similarity)
-
-    if similarity.(nearest) > 0.8 do
-      "unknown option #{name(key)}. Did you mean #{name(nearest)}?"
+    if nearest = nearest(name(key), Enum.map(known, &name/1)) do
+      "unknown option #{name(key)}. Did you mean #{nearest}?"
     else
       "unknown option #{name(key)}. The options are #{Enum.map_join(known, ", ", &name/1)}"
     end
+  end
+
+  @doc "The one of `words` that `given` may be a slip for, or nil."
+  @spec nearest(String.t(), [String.t()]) :: String.t() | nil
+  def nearest(given, words) do
+    nearest = Enum.max_by(words, &String.jaro_distance(given, &1))
+    if String.jaro_distance(given, nearest) > 0.8, do: nearest
   end
 
   @doc "Names an option, its wrong value and what it takes."

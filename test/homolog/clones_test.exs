@@ -245,12 +245,13 @@ defmodule Homolog.ClonesTest do
       "\uFEFF" <> clean,
       String.replace(clean, "\n", "\r\n"),
       utf16,
-      String.trim(clean)
+      String.trim(clean),
+      String.replace(clean, "  ", "\t")
     ]
 
     folder = write([{"empty.ex", ""} | Enum.with_index(saved, &{"é #{&2}.ex", &1})])
 
-    assert %{skipped: [], clones: [%{type: :type_i, fragments: [_, _, _, _, _]}]} =
+    assert %{skipped: [], clones: [%{type: :type_i, fragments: [_, _, _, _, _, _]}]} =
              Homolog.Clones.analyze(folder, config: false)
   end
 

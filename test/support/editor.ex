@@ -3,7 +3,7 @@ defmodule Homolog.Test.Editor do
 
   import ExUnit.Assertions
 
-  alias Homolog.{Files, Native}
+  alias Homolog.{Native, Paths}
 
   @doc "The command line of the server."
   def command do
@@ -22,7 +22,7 @@ defmodule Homolog.Test.Editor do
     ]
 
     port = Port.open({:spawn_executable, program}, [:binary, :exit_status | options])
-    tell(port, id: 1, method: "initialize", params: [rootUri: Files.uri(folder)])
+    tell(port, id: 1, method: "initialize", params: [rootUri: Paths.uri(folder)])
     assert %{"id" => 1, "result" => %{"capabilities" => _}} = next(port)
     port
   end
@@ -35,7 +35,7 @@ defmodule Homolog.Test.Editor do
 
   @doc "Opens or changes the file at `path`, and gives its diagnostics."
   def edit(port, event, path, text) do
-    document = [uri: Files.uri(path)]
+    document = [uri: Paths.uri(path)]
 
     params =
       if event == "didOpen",
@@ -48,7 +48,7 @@ defmodule Homolog.Test.Editor do
 
   @doc "The next diagnostics of `path`."
   def diagnostics(port, path) do
-    uri = Files.uri(path)
+    uri = Paths.uri(path)
 
     case next(port) do
       %{"params" => %{"uri" => ^uri, "diagnostics" => diagnostics}} -> diagnostics

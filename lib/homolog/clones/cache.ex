@@ -3,7 +3,7 @@ defmodule Homolog.Clones.Cache do
   # Where scanned files are kept between runs. Rust reads and writes the entries.
 
   alias Homolog.Clones.Config
-  alias Homolog.{Files, Native}
+  alias Homolog.{Files, Native, Paths}
   alias Homolog.Source.Reader
 
   # A cache starts afresh after this long, which drops the entries that nothing reads any more.
@@ -46,7 +46,7 @@ defmodule Homolog.Clones.Cache do
   def load(nil, files), do: {[], files}
 
   def load({folder, _salt} = cache, files) do
-    named = for {path, _size} <- files, do: {path, Files.shown(path)}
+    named = for {path, _size} <- files, do: {path, Paths.shown(path)}
     loaded = Enum.zip([Native.load_cached(named, cache, Reader.max_bytes()), named, files])
     missed = for {nil, _name, file} <- loaded, do: file
     _ = if missed != [], do: prepare(folder)

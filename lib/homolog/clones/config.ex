@@ -66,13 +66,20 @@ defmodule Homolog.Clones.Config do
               {key, value}
 
             :error ->
-              raise ArgumentError, Options.invalid(name.(given), value, Schema.describe(type))
+              raise ArgumentError, invalid(name.(given), value, type)
           end
 
         nil ->
           raise ArgumentError, Options.unknown(given, Keyword.keys(Schema.options()))
       end
     end
+  end
+
+  defp invalid(name, value, type) do
+    # The command line gives a list for any flag that can be repeated.
+    shown = with [only] when is_binary(name) <- value, do: only
+    message = Options.invalid(name, shown, Schema.describe(type))
+    if meant = Schema.meant(type, value), do: "#{message}. Did you mean #{meant}?", else: message
   end
 
   defp from_file!(file) when file in [false, nil], do: %{}

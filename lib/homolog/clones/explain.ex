@@ -6,7 +6,7 @@ defmodule Homolog.Clones.Explain do
 
   alias Homolog.Clones.{Clone, Config, Index, Report}
   alias Homolog.Clones.Format.{Advice, Console, SideBySide}
-  alias Homolog.{Files, Native}
+  alias Homolog.{Native, Paths}
 
   @type place :: {Path.t(), pos_integer()}
 
@@ -43,7 +43,7 @@ defmodule Homolog.Clones.Explain do
   end
 
   defp holds?(fragment, {path, line}) do
-    line in fragment.line..fragment.end_line and Path.expand(fragment.file) == Path.expand(path)
+    line in fragment.line..fragment.end_line and Paths.expand(fragment.file) == Paths.expand(path)
   end
 
   defp verdict(nil), do: [:bright, "Not reported as a clone.", :reset]
@@ -51,7 +51,7 @@ defmodule Homolog.Clones.Explain do
 
   defp details(%{measures: nil, places: found}, places, _clone, _config, _width) do
     for {what, {path, line}} <- Enum.zip(found, places), not match?({:code, _}, what) do
-      "  #{inert(Files.shown(path))}:#{line} #{absence(what)}\n"
+      "  #{inert(Paths.shown(path))}:#{line} #{absence(what)}\n"
     end
   end
 

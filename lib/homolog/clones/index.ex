@@ -2,7 +2,7 @@ defmodule Homolog.Clones.Index do
   @moduledoc false
   # The files of a scan, each held in Rust. Every front end finds its clones through this.
 
-  alias Homolog.{Error, Files, Native, Parallel}
+  alias Homolog.{Error, Files, Native, Parallel, Paths}
   alias Homolog.Clones.{Baseline, Cache, Config, Report, Since}
   alias Homolog.Native.Problem
   alias Homolog.Source.{Parser, Reader}
@@ -36,7 +36,7 @@ defmodule Homolog.Clones.Index do
     total = length(missed)
 
     missed
-    |> Parallel.stream(&{Files.shown(&1), read_and_store(&1, config, cache)})
+    |> Parallel.stream(&{Paths.shown(&1), read_and_store(&1, config, cache)})
     |> Stream.with_index(1)
     |> Enum.reduce(index, fn {{name, result}, done}, index ->
       progress.(done, total)
@@ -55,8 +55,8 @@ defmodule Homolog.Clones.Index do
   @spec read(Path.t(), Config.t()) :: {:ok, reference()} | {:error, Error.t()}
   def read(path, config) do
     case Reader.read(path, Config.language_of(config, path)) do
-      {:ok, text} -> read_text(Files.shown(path), text, config)
-      {:error, error} -> {:error, %{error | file: Files.shown(path)}}
+      {:ok, text} -> read_text(Paths.shown(path), text, config)
+      {:error, error} -> {:error, %{error | file: Paths.shown(path)}}
     end
   end
 

@@ -2,6 +2,8 @@ defmodule Homolog.Clones.Schema do
   @moduledoc false
   # The options of a scan. Validation, defaults, flags and docs all come from this list.
 
+  alias Homolog.Options
+
   @boilerplate [:directives, :docs, :declarations, :wiring, :data, :patterns]
 
   @options [
@@ -75,10 +77,7 @@ defmodule Homolog.Clones.Schema do
   end
 
   def cast({:commas, type}, values) do
-    split = &if(is_binary(&1), do: String.split(&1, [",", " "], trim: true), else: [&1])
-
-    with {:ok, []} <- cast({:list, type}, values |> List.wrap() |> Enum.flat_map(split)),
-         do: :error
+    with {:ok, []} <- cast({:list, type}, split(values)), do: :error
   end
 
   def cast({:list, type}, values) when is_list(values) do
@@ -101,16 +100,31 @@ defmodule Homolog.Clones.Schema do
   def describe({kind, type}) when kind in [:list, :commas],
     do: describe(type) <> ", or a list of such"
 
+  @doc "The choice of `type` that a wrong `value` may have meant, or nil."
+  @spec meant(type(), term()) :: String.t() | nil
+  def meant({:one_of, choices} = type, value) when is_atom(value) or is_binary(value) do
+    if cast(type, value) == :error,
+      do: Options.nearest(String.downcase("#{value}"), Enum.map(choices, &Atom.to_string/1))
+  end
+
+  def meant({:commas, type}, values), do: meant({:list, type}, split(values))
+  def meant({:list, type}, values), do: Enum.find_value(List.wrap(values), &meant(type, &1))
+  def meant(_type, _value), do: nil
+
   @doc "A Markdown list of the options, as keys or as flags."
   @spec docs(:keys | :flags) :: String.t()
   def docs(form) do
     options = if form == :flags, do: Keyword.delete(@options, :paths), else: @options
 
     Enum.map_join(options, "\n", fn {key, {type, default, description}} ->
-      name = if form == :flags, do: usage(Homolog.Options.flag(key), type), else: inspect(key)
+      name = if form == :flags, do: usage(Options.flag(key), type), else: inspect(key)
       "  * `#{name}` - #{description}#{choices(type)}#{default(type, default, form)}"
     end)
   end
+
+  defp split(text) when is_binary(text), do: String.split(text, [",", " "], trim: true)
+  defp split(values) when is_list(values), do: Enum.flat_map(values, &split/1)
+  defp split(value), do: List.wrap(value)
 
   defp usage("--" <> name, :boolean), do: "--[no-]#{name}"
   defp usage(flag, _type), do: flag

@@ -2,6 +2,7 @@ defmodule Homolog.Clones.Since do
   @moduledoc false
   # Keeps the clones that touch lines which changed since a git ref.
 
+  alias Homolog.Paths
   alias Homolog.Clones.Report
 
   # Whatever the user's own git settings are, both listings have the same files in the same order.
@@ -12,12 +13,19 @@ defmodule Homolog.Clones.Since do
   @spec filter!(Report.t(), String.t()) :: Report.t()
   def filter!(%Report{} = report, ref) do
     folder =
-      report.files |> Map.keys() |> Enum.min(fn -> "." end) |> Path.expand() |> existing_folder()
+      report.files |> Map.keys() |> Enum.min(fn -> "." end) |> Paths.expand() |> existing_folder()
 
-    changes = changes!(folder, ref)
-    touched? = fn fragment -> touches?(changes[Path.expand(fragment.file)], fragment) end
+    changes = changes!(folder, ref, globs(Map.keys(report.files)))
+    touched? = fn fragment -> touches?(changes[Paths.expand(fragment.file)], fragment) end
     clones = Enum.filter(report.clones, &Enum.any?(&1.fragments, touched?))
     %{report | clones: clones, stats: %{report.stats | clones: length(clones)}}
+  end
+
+  # Git need not compare files of other kinds, which may be large.
+  defp globs(paths) do
+    for path <- paths, uniq: true do
+      if path =~ ~r/\.[a-zA-Z]+\z/, do: "*" <> Path.extname(path), else: "*"
+    end
   end
 
   defp existing_folder(path),
@@ -34,9 +42,9 @@ defmodule Homolog.Clones.Since do
     end)
   end
 
-  defp changes!(folder, ref) do
+  defp changes!(folder, ref, globs) do
     root =
-      Path.expand(
+      Paths.expand(
         line(git(folder, ~w(rev-parse --show-cdup))) || fail("#{folder} is in no git repository"),
         folder
       )
@@ -48,7 +56,7 @@ defmodule Homolog.Clones.Since do
 
     # What was done on the other branch since this one left it is not this one's change.
     base = line(git(root, ["merge-base", commit, "HEAD"])) || commit
-    only = [base, "--", "*.ex", "*.exs"]
+    only = [base, "--" | globs]
 
     [_before | patches] =
       String.split(

@@ -2,7 +2,7 @@ defmodule Homolog.Facts.Inputs do
   @moduledoc false
   # Turns paths, folders and modules into BEAM files, without loading any.
 
-  alias Homolog.{Error, Files, Native}
+  alias Homolog.{Error, Native, Paths}
 
   @typedoc "The name to report, and the path or the bytes."
   @type beam :: {String.t(), {:path, Path.t()} | {:bytes, binary()}}
@@ -14,7 +14,7 @@ defmodule Homolog.Facts.Inputs do
     {errors, beams} = inputs |> Enum.flat_map(&expand/1) |> Enum.split_with(&is_exception/1)
 
     {Enum.uniq_by(beams, fn {{name, place}, _size} ->
-       if(elem(place, 0) == :path, do: Path.expand(name), else: place)
+       if(elem(place, 0) == :path, do: Paths.expand(name), else: place)
      end), errors}
   end
 
@@ -68,8 +68,8 @@ defmodule Homolog.Facts.Inputs do
         "expected a path, a module or {module, binary}, got: #{inspect(other, limit: 6)}"
       )
 
-  defp file({path, size}), do: {{Files.shown(path), {:path, path}}, size}
+  defp file({path, size}), do: {{Paths.shown(path), {:path, path}}, size}
 
   defp missing(name, message),
-    do: %Error{reason: :missing, file: Files.shown(name), message: message}
+    do: %Error{reason: :missing, file: Paths.shown(name), message: message}
 end

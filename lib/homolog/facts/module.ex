@@ -2,7 +2,7 @@ defmodule Homolog.Facts.Module do
   @moduledoc false
   # The facts of one BEAM file. Its clauses cross to Rust once for each source file.
 
-  alias Homolog.{Error, Files, Native}
+  alias Homolog.{Error, Native, Paths}
   alias Homolog.Facts.{Beam, Erlang, Inputs, Typespecs}
   alias Homolog.Source.Reader
 
@@ -63,7 +63,7 @@ defmodule Homolog.Facts.Module do
             body: body
           }
 
-    file = Files.shown(Map.get(info, :relative_file, info.file))
+    file = Paths.shown(Map.get(info, :relative_file, info.file))
 
     %{
       name: info.module,
@@ -80,7 +80,7 @@ defmodule Homolog.Facts.Module do
     files =
       for {file, clauses} <- Erlang.clauses(forms),
           path = erlang_path(file, source, place),
-          do: {Files.shown(path), path, clauses}
+          do: {Paths.shown(path), path, clauses}
 
     %{name: name, language: :erlang, forms: forms, files: files, struct: nil}
   end
@@ -90,12 +90,12 @@ defmodule Homolog.Facts.Module do
     recorded =
       if source && Path.basename(source) == Path.basename(file),
         do: source,
-        else: Path.expand(file)
+        else: Paths.expand(file)
 
     beside =
       for {:path, beam} <- [place],
           folder <- ~w(../src ../include .),
-          do: Path.expand("#{folder}/#{Path.basename(file)}", Path.dirname(beam))
+          do: Paths.expand("#{folder}/#{Path.basename(file)}", Path.dirname(beam))
 
     Enum.find([recorded | beside], recorded, &File.regular?/1)
   end
@@ -146,7 +146,7 @@ defmodule Homolog.Facts.Module do
            do: text,
            else: (_ -> nil)
 
-    place = %{module: inspect(module.name), file: file, absolute: Files.valid(path)}
+    place = %{module: inspect(module.name), file: file, absolute: Paths.valid(path)}
 
     with {:ok, results} <- Native.clause_facts(trees, heads, source, module.language == :erlang),
          do: {:ok, Enum.zip_with(clauses, results, &entry(&1, &2, place))}
@@ -163,7 +163,7 @@ defmodule Homolog.Facts.Module do
     # Under `location: :keep`, the lines inside the clause are those of the macro's file.
     {file, macro_line} =
       with {file, line} <- metadata[:file] || {place.file, nil},
-           do: {if(line, do: Files.shown(file), else: file), line}
+           do: {if(line, do: Paths.shown(file), else: file), line}
 
     info = %{
       name: name,

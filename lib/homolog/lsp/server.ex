@@ -2,7 +2,7 @@ defmodule Homolog.LSP.Server do
   @moduledoc false
   # Answers an editor. It takes all waiting messages before it compares, so typing builds no queue.
 
-  alias Homolog.{Command, Files}
+  alias Homolog.{Command, Paths}
   alias Homolog.LSP.{Actions, Wire, Workspace}
 
   @capabilities [
@@ -145,8 +145,10 @@ defmodule Homolog.LSP.Server do
 
   # An editor may start the server anywhere, or in one project of several below its root.
   defp enter(%{"rootUri" => "file:" <> _ = uri}) do
-    root = Files.from_uri(uri)
-    unless List.starts_with?(Path.split(File.cwd!()), Path.split(root)), do: File.cd(root)
+    root = Paths.from_uri(uri)
+
+    unless List.starts_with?(Path.split(Paths.working_folder()), Path.split(root)),
+      do: File.cd(root)
   end
 
   defp enter(_params), do: nil

@@ -3,7 +3,7 @@ defmodule Homolog.LSP.Workspace do
   # The project's files with the editor's buffers laid over them, and their diagnostics.
 
   alias Homolog.Clones.{Config, Finding, Index}
-  alias Homolog.{Files, Native, Parallel}
+  alias Homolog.{Native, Parallel, Paths}
   alias Homolog.Source.Reader
 
   @warning 2
@@ -139,7 +139,7 @@ defmodule Homolog.LSP.Workspace do
   @doc "The URI of a file. Clients know a buffer by the spelling that they gave it."
   @spec uri(t(), String.t()) :: String.t()
   def uri(workspace, name),
-    do: get_in(workspace.buffers, [name, :uri]) || Files.uri(Path.expand(name))
+    do: get_in(workspace.buffers, [name, :uri]) || Paths.uri(Paths.expand(name))
 
-  defp name(uri), do: Files.shown(Files.from_uri(uri))
+  defp name(uri), do: Paths.shown(Paths.from_uri(uri))
 end

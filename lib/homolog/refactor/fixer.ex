@@ -76,7 +76,7 @@ defmodule Homolog.Refactor.Fixer do
       do: raise(ArgumentError, Homolog.Options.invalid("--into", module, "a module's name"))
 
     root = Enum.find(["lib" | index.config.paths], ".", &File.dir?/1)
-    usual = Homolog.Files.shown(Path.join(root, Macro.underscore(module) <> ".ex"))
+    usual = Homolog.Paths.shown(Path.join(root, Macro.underscore(module) <> ".ex"))
     candidates = Enum.filter([usual | Map.keys(index.files)], &String.ends_with?(&1, ".ex"))
 
     case home(Enum.find(candidates, &defines?(&1, module)), usual, module) do

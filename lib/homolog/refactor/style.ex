@@ -3,6 +3,7 @@ defmodule Homolog.Refactor.Style do
   # Formats as the nearest `.formatter.exs` asks. `mix format` is not asked for its options,
   # since it compiles the project to load plugins, and a plugin may rewrite code.
 
+  alias Homolog.Paths
   alias Homolog.Source.Parser
 
   @default_line_length 98
@@ -12,7 +13,7 @@ defmodule Homolog.Refactor.Style do
   @spec options(Path.t()) :: keyword()
   def options(path) do
     folders =
-      path |> Path.expand() |> Path.dirname() |> Path.split() |> Enum.scan(&Path.join(&2, &1))
+      path |> Paths.expand() |> Path.dirname() |> Path.split() |> Enum.scan(&Path.join(&2, &1))
 
     own = folders |> Enum.reverse() |> Enum.find_value([], &read/1)
 

@@ -79,10 +79,13 @@ defmodule Homolog.Rewrite.Rule do
   end
 
   # Away from the `quote`, its aliases do not hold.
-  defp spell_out({:__aliases__, metadata, _segments} = node) do
-    case metadata[:alias] do
-      module when module in [nil, false] -> node
-      module -> module |> inspect() |> Code.string_to_quoted!()
+  defp spell_out({:__aliases__, metadata, _segments} = node) when length(metadata) > 0 do
+    case List.keyfind(metadata, :alias, 0) do
+      {:alias, module} when is_atom(module) and module not in [nil, false] ->
+        module |> inspect() |> Code.string_to_quoted!()
+
+      _ ->
+        node
     end
   end
 

@@ -64,7 +64,7 @@ defmodule Homolog.Source.Parser do
   defp parse(source, options, parser \\ &Code.string_to_quoted/2) do
     with {:error, {location, problem, token}} <-
            parser.(source, [literal_encoder: &wrap/2] ++ options ++ @positioned),
-         do: {:error, error(location, describe(problem, token))}
+         do: {:error, error(location, cause(source, location[:line]) <> describe(problem, token))}
   rescue
     exception -> {:error, error([], "Elixir's parser failed: #{Exception.message(exception)}")}
   end
@@ -92,6 +92,12 @@ defmodule Homolog.Source.Parser do
 
   defp error(location, message) do
     %Error{reason: :syntax, line: location[:line], column: location[:column], message: message}
+  end
+
+  # Generators keep their templates in files that end in `.ex`.
+  defp cause(source, line) do
+    text = source |> String.splitter("\n") |> Enum.at((line || 1) - 1, "")
+    if text =~ ~r/<%.*%>/, do: "it looks like an EEx template: ", else: ""
   end
 
   defp describe("syntax error before: ", ""), do: "syntax error: the expression is incomplete"

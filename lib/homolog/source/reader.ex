@@ -32,6 +32,12 @@ defmodule Homolog.Source.Reader do
 
   @doc "`bytes` as UTF-8 text, without a byte-order mark."
   @spec decode(binary()) :: {:ok, String.t()} | {:error, Error.t()}
+  def decode(<<a, b, c, d, _::binary>>)
+      when (a == 0 and c == 0 and b * d > 0) or (b == 0 and d == 0 and a in 1..127 and c > 0) do
+    message = "it looks like UTF-16 without a byte-order mark. Save the file as UTF-8."
+    {:error, %Error{reason: :encoding, line: 1, column: 1, message: message}}
+  end
+
   def decode(bytes) do
     {marked, mark_size} = :unicode.bom_to_encoding(bytes)
     encoding = if mark_size == 0, do: :utf8, else: marked

@@ -2,7 +2,7 @@ defmodule Homolog.Source.Writer do
   @moduledoc false
   # The one place where a user's file is replaced.
 
-  alias Homolog.Error
+  alias Homolog.{Error, Paths}
 
   @max_links 40
 
@@ -63,7 +63,8 @@ defmodule Homolog.Source.Writer do
   defp follow(path, links_left) do
     case File.read_link(path) do
       {:ok, target} when links_left > 0 ->
-        follow(Path.absname(target, Path.dirname(Path.absname(path))), links_left - 1)
+        folder = Path.dirname(Path.absname(path, Paths.working_folder()))
+        follow(Path.absname(Paths.from_vm(target), folder), links_left - 1)
 
       _ ->
         path

@@ -13,7 +13,7 @@ defmodule Mix.Tasks.Compile.Clones do
   use Mix.Task.Compiler
 
   alias Homolog.Clones.{Config, Finding, Scan}
-  alias Homolog.Command
+  alias Homolog.{Command, Paths}
 
   @impl true
   def run(_arguments) do
@@ -32,7 +32,7 @@ defmodule Mix.Tasks.Compile.Clones do
 
     %Mix.Task.Compiler.Diagnostic{
       compiler_name: "clones",
-      file: Path.expand(file),
+      file: Paths.expand(file),
       position: position,
       severity: :warning,
       message: message,

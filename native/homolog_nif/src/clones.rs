@@ -5,12 +5,12 @@ use crate::meta::source_input;
 use crate::plain::Plain;
 use crate::schedule::{Budget, run};
 use crate::term::{Dialect, decode};
-use homolog_core::clones::baseline::{self, Baseline};
+use homolog_core::clones::baseline::Baseline;
 use homolog_core::clones::{self, Explanation, File, Options, Parsed, Report};
 use homolog_core::meta::elixir;
 use homolog_core::source::{self, ParserQuirks, Position};
 use homolog_core::tree::PerNode;
-use rustler::{Env, Error, NifResult, Resource, ResourceArc, SerdeTerm, Term};
+use rustler::{Env, Resource, ResourceArc, SerdeTerm, Term};
 
 /// A file that was read for a scan. It is freed with the last term that refers to it.
 pub struct Scanned(pub File);
@@ -52,8 +52,10 @@ fn detect_clones(
     baseline: Option<&str>,
     cache: Option<Cache>,
 ) -> Result<SerdeTerm<Report>, String> {
-    let (files, baseline) =
-        (files.iter().map(|file| &file.0).collect(), baseline.map(read_baseline).transpose()?);
+    let (files, baseline) = (
+        files.iter().map(|file| &file.0).collect(),
+        baseline.map(Baseline::from_json).transpose()?,
+    );
     let earlier = cache.and_then(cache::load_alignments).unwrap_or_default();
     let (report, alignments) = clones::detect(files, &options.value, baseline.as_ref(), &earlier);
     if let Some(cache) = cache.filter(|_| alignments.adds_to(&earlier)) {
@@ -62,28 +64,9 @@ fn detect_clones(
     Ok(SerdeTerm(report))
 }
 
-fn read_baseline(text: &str) -> Result<Baseline, String> {
-    #[derive(serde::Deserialize)]
-    struct Versioned {
-        schema_version: u32,
-    }
-    // A later version may have another shape, so its number is read alone.
-    let Versioned { schema_version } =
-        serde_json::from_str(text).map_err(|error| error.to_string())?;
-    if schema_version != baseline::VERSION {
-        return Err(format!("its schema_version is {schema_version}, not {}", baseline::VERSION));
-    }
-    let baseline: Baseline = serde_json::from_str(text).map_err(|error| error.to_string())?;
-    match baseline.damaged_entry() {
-        Some(entry) => Err(format!("the content of the clone {} is damaged", entry.id)),
-        None => Ok(baseline),
-    }
-}
-
 #[rustler::nif(schedule = "DirtyCpu")]
-fn make_baseline(files: Vec<ResourceArc<Scanned>>, options: Plain<Options>) -> NifResult<String> {
-    let baseline = clones::accept_all(files.iter().map(|file| &file.0).collect(), &options.value);
-    serde_json::to_string_pretty(&baseline).or(Err(Error::BadArg))
+fn make_baseline(files: Vec<ResourceArc<Scanned>>, options: Plain<Options>) -> String {
+    clones::accept_all(files.iter().map(|file| &file.0).collect(), &options.value).to_json()
 }
 
 type LineAndColumn = (u32, u32);

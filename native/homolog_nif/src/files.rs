@@ -4,7 +4,8 @@ use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::{DirEntry, WalkBuilder};
 use rustc_hash::FxHashSet;
 use rustler::{Binary, Env, NewBinary, NifTaggedEnum};
-use std::io::Read;
+use std::fs::Metadata;
+use std::io::{ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ const NEVER_ENTERED: &[&str] =
 enum Found<'a> {
     /// With its size, which is 0 if it cannot be told. Reading the file will say why.
     File(Binary<'a>, u64),
-    /// A folder that could not be listed, with the cause.
+    /// A folder that could not be listed, or what is neither file nor folder, with the cause.
     Unreadable(Binary<'a>, String),
 }
 
@@ -44,14 +45,18 @@ fn find_files<'a>(
             match entry {
                 Ok(entry) if is_wanted(&entry) => {
                     let (path, metadata) = (entry.path(), entry.path().metadata());
-                    // Reading a pipe or a device might never end.
-                    let is_file = metadata.as_ref().map_or(true, |metadata| metadata.is_file());
-                    if is_file && seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())) {
-                        found.push(Found::File(
-                            name(path),
-                            metadata.map_or(0, |metadata| metadata.len()),
-                        ));
+                    if metadata.as_ref().is_ok_and(Metadata::is_dir)
+                        || !seen.insert(path.canonicalize().unwrap_or_else(|_| path.into()))
+                    {
+                        continue;
                     }
+                    found.push(match metadata {
+                        // Reading a pipe or a device might never end.
+                        Ok(metadata) if !metadata.is_file() => {
+                            Found::Unreadable(name(path), "it is no regular file".into())
+                        }
+                        _ => Found::File(name(path), metadata.map_or(0, |metadata| metadata.len())),
+                    });
                 }
                 Err(error) => found.extend(error.io_error().map(|cause| {
                     Found::Unreadable(
@@ -162,9 +167,11 @@ fn read_file<'a>(env: Env<'a>, path: Binary<'a>, max_bytes: u64) -> Result<Binar
     match read() {
         Ok(bytes) if bytes.len() as u64 > max_bytes => Err(Unread::TooLarge),
         Ok(bytes) => Ok(NewBinary::from_slice(env, &bytes).into()),
-        Err(error) => Err(Unread::Failed(
-            error.kind().to_string().replace("entity not found", "no such file"),
-        )),
+        Err(error) => Err(Unread::Failed(match (error.kind(), path_of(&path).read_link()) {
+            (ErrorKind::NotFound, Ok(target)) => format!("a broken link to {}", target.display()),
+            (ErrorKind::NotFound, Err(_)) => "no such file".into(),
+            (kind, _) => kind.to_string(),
+        })),
     }
 }
 

@@ -12,9 +12,9 @@ use std::collections::HashMap;
 
 // Gives `{templates, holes}`: the list of trees with holes in its first, and `{name, values}`.
 scheduled! {
-    fn generalize / generalize_dirty<'a>(heap, budget, trees: Vec<Term<'a>>, prefix: &str, context: Atom) {
+    fn generalize / generalize_dirty<'a>(heap, budget, trees: Term<'a>, prefix: &str, context: Atom) {
         let mut seen = (PerNode::<Raw>::default(), Hints::default());
-        let trees: Vec<_> = trees.into_iter().map(Raw::from).collect();
+        let trees: Vec<_> = heap.elements(trees.into()).collect();
         let decoded = decode_all(heap, &trees, Dialect::AUTO, budget, &mut seen)?;
         budget.spend(decoded.tree.nodes.count())?;
         let (terms, mut forest) = (seen.0, seen.1.into_forest(decoded.tree));

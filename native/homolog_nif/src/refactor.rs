@@ -6,7 +6,7 @@ use crate::term::{Dialect, Hints, decode};
 use homolog_core::refactor::{self, Change, Record, Refusal, Request, Source, Suggestion};
 use homolog_core::source::{Anchors, ByteRange, ParserQuirks, Position, TextRange, edit};
 use homolog_core::tree::PerNode;
-use rustler::{Env, Resource, ResourceArc, SerdeTerm, Term};
+use rustler::{Env, Error, NifResult, Resource, ResourceArc, SerdeTerm, Term};
 
 pub struct Opened(Source);
 
@@ -55,7 +55,11 @@ fn plan_refactoring(
     opened: Vec<ResourceArc<Opened>>,
     fragments: Vec<FragmentTerm>,
     into: Option<(&str, usize)>,
-) -> (SerdeTerm<Option<Suggestion>>, Fix) {
+) -> NifResult<(SerdeTerm<Option<Suggestion>>, Fix)> {
+    let mut files = fragments.iter().map(|fragment| fragment.0).chain(into.map(|into| into.1));
+    if fragments.len() < 2 || files.any(|file| file >= opened.len()) {
+        return Err(Error::BadArg);
+    }
     let (sources, position) = (sources(&opened), |(line, column)| Position { line, column });
     let place =
         |(file, start, end)| (file, TextRange { start: position(start), end: position(end) });
@@ -67,16 +71,20 @@ fn plan_refactoring(
     let fix = plan.fix.map(|(changes, record)| {
         (changes.into_iter().map(change).collect(), ResourceArc::new(Recorded(record)))
     });
-    (SerdeTerm(plan.suggestion), fix.map_err(SerdeTerm))
+    Ok((SerdeTerm(plan.suggestion), fix.map_err(SerdeTerm)))
 }
 
-/// Each edit is `{byte range, text, the margin for its later lines}`. Gives nil if two overlap.
+/// Each edit is `{byte range, text, the margin for its later lines}`. Gives nil if two overlap,
+/// or one is not in the text.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn apply_refactoring(
     opened: ResourceArc<Opened>,
     edits: Vec<((u32, u32), &str, &str)>,
 ) -> Option<String> {
     let source = &opened.0.text;
+    for &((start, end), ..) in &edits {
+        source.get(start as usize..end as usize)?;
+    }
     let edit = |((start, end), text, margin): (_, &str, &str)| {
         let ending = if text.ends_with('\n') { margin } else { "" };
         edit::Edit::new(

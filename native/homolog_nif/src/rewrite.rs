@@ -38,6 +38,9 @@ fn read<'a>(
     observer: &mut impl Observer<'a>,
 ) -> Result<(Result<Rewriter<'a>, Refusal>, InputTerms<'a>), Problem<'a>> {
     let roots: Vec<_> = heap.elements(trees.into()).collect();
+    if roots.iter().skip(1).any(|&sides| heap.cell(sides).is_none()) {
+        return Err(Problem::NotAst(trees.into(), heap.make_list(&[])));
+    }
     let mut seen = (observer, Hints::default());
     let Decoded { tree, inputs } = decode_all(heap, &roots, dialect, budget, &mut seen)?;
     Ok((Rewriter::new(seen.1.into_forest_with_aliases(heap, tree)), inputs))

@@ -86,6 +86,15 @@ defmodule Homolog.Clones.BaselineTest do
     end)
   end
 
+  test "a wrong value is named by its key" do
+    stored = File.read!("test/fixtures/baseline_v1.json")
+
+    inside(pair(small()), fn ->
+      File.write!("accepted.json", String.replace(stored, ~r/"id": "\w+"/, ~s("id": [])))
+      assert scan([]).err =~ ~r/accepted.json .*clones\[0\].id.* line \d/
+    end)
+  end
+
   test "version 1 is written and read as it always was" do
     stored = File.read!("test/fixtures/baseline_v1.json")
 

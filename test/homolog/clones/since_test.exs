@@ -52,6 +52,21 @@ defmodule Homolog.Clones.SinceTest do
     end)
   end
 
+  test "a change counts in any language, and in a named file of any extension" do
+    code = "def f(a):\n  return g(a + 1, [a, a * 2], h(a.b, a - 3))\n"
+
+    in_repository(fn ->
+      for name <- ~w(a.py b.py script), do: File.write!(name, code)
+      commit()
+
+      for edited <- ~w(b.py script) do
+        File.write!(edited, String.replace(code, "3", "4"))
+        options = [since: "HEAD", language: :python, min_mass: 10]
+        assert [_clone] = Homolog.Clones.analyze(["a.py", edited], options).clones
+      end
+    end)
+  end
+
   test "a wrong ref is an error, and never an option of git" do
     in_repository(fn ->
       for ref <- ["nowhere", "--output=x"] do

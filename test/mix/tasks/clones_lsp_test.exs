@@ -20,7 +20,7 @@ defmodule Mix.Tasks.Clones.LspTest do
     port = start(context.folder)
     assert [found] = edit(port, "didOpen", b, File.read!(b))
     assert [%{"location" => %{"uri" => uri}}] = found["relatedInformation"]
-    assert Homolog.Files.from_uri(uri) == a
+    assert Homolog.Paths.from_uri(uri) == a
     assert found["range"]["start"] == %{"line" => 1, "character" => 0}
     assert edit(port, "didChange", b, "defmodule B do (") == [found]
     assert edit(port, "didSave", b, "") == [found]
@@ -34,7 +34,7 @@ defmodule Mix.Tasks.Clones.LspTest do
     text = String.replace(module("B", copy.("1") <> "\n\n" <> copy.("2")), "\n", "\r\n")
     port = start(context.folder)
     assert [found, _other] = edit(port, "didOpen", b, text)
-    uri = Homolog.Files.uri(b)
+    uri = Homolog.Paths.uri(b)
 
     ask =
       &tell(port,

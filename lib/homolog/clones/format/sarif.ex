@@ -3,7 +3,7 @@ defmodule Homolog.Clones.Format.SARIF do
   # SARIF 2.1.0. Each fragment is a result, so that a review shows the copy that it adds.
 
   alias Homolog.Clones.{Finding, Report}
-  alias Homolog.{Files, Native}
+  alias Homolog.{Native, Paths}
 
   @rules [
     type_i: {"IdenticalCode", "Code that differs only in layout and comments"},
@@ -71,7 +71,7 @@ defmodule Homolog.Clones.Format.SARIF do
     [physicalLocation: artifact(at.file) ++ [region: region]]
   end
 
-  defp artifact(path), do: [artifactLocation: [uri: Files.uri(path)]]
+  defp artifact(path), do: [artifactLocation: [uri: Paths.uri(path)]]
 
   # Brackets would make a link, and braces a placeholder.
   defp message(text),

@@ -12,10 +12,11 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
 pub struct Baseline {
@@ -85,6 +86,12 @@ fn decode(text: &str) -> Option<Content> {
     Some(content)
 }
 
+fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    let mut reader = serde_json::Deserializer::from_str(text);
+    let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| error.to_string())?;
+    reader.end().map(|()| value).map_err(|error| error.to_string())
+}
+
 /// What an entry has not yet been used for.
 struct Allowance {
     copies: u32,
@@ -124,9 +131,27 @@ impl Baseline {
         Self { schema_version: VERSION, clones }
     }
 
-    /// The first entry whose content Homolog did not write.
-    pub fn damaged_entry(&self) -> Option<&Entry> {
-        self.clones.iter().find(|entry| decode(&entry.content).is_none())
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("strings and numbers")
+    }
+
+    /// Fails with the key that is wrong, and how.
+    pub fn from_json(text: &str) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "an object")]
+        struct Versioned {
+            schema_version: u32,
+        }
+        // A later version may have another shape, so its number is read alone.
+        let Versioned { schema_version } = parse(text)?;
+        if schema_version != VERSION {
+            return Err(format!("its schema_version is {schema_version}, not {VERSION}"));
+        }
+        let baseline: Self = parse(text)?;
+        match baseline.clones.iter().position(|entry| decode(&entry.content).is_none()) {
+            Some(index) => Err(format!("clones[{index}].content: it is damaged")),
+            None => Ok(baseline),
+        }
     }
 
     /// Takes the accepted clones out of `report`, and notes the entries that none needed.

@@ -17,7 +17,7 @@ fn checksum(salt: &[u8], text: &str, body: &[u8]) -> [u8; 16] {
     hasher.digest128().to_le_bytes()
 }
 
-pub(super) fn seal(value: &impl Serialize, salt: &[u8], text: &str) -> Option<Vec<u8>> {
+pub fn seal(value: &impl Serialize, salt: &[u8], text: &str) -> Option<Vec<u8>> {
     let mut bytes = postcard::to_extend(value, Vec::with_capacity(4 * text.len())).ok()?;
     bytes.extend(checksum(salt, text, &bytes));
     Some(bytes)

@@ -20,6 +20,7 @@ mod span;
 mod suppression;
 mod trivial;
 
+pub use cache::seal;
 pub use explain::{Explanation, explain};
 pub use file::{File, Parsed};
 pub use near::Alignments;

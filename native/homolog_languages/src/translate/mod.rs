@@ -36,7 +36,7 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    const ALL: [Self; 6] =
+    pub const ALL: [Self; 6] =
         [Self::Python, Self::Ruby, Self::JavaScript, Self::Erlang, Self::Haskell, Self::Elixir];
 
     pub fn named(name: &str) -> Option<Self> {

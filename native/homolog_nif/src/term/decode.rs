@@ -120,7 +120,11 @@ pub fn decode_all<'a>(
     budget: &mut Budget,
     observer: &mut impl Observer<'a>,
 ) -> Result<Decoded<'a>, Problem<'a>> {
-    decode_to(heap, heap.make_list(roots), MAX_DEPTH + 1, dialect, budget, observer)
+    let list = heap.make_list(roots);
+    if roots.is_empty() {
+        return Err(Problem::NotAst(list, list));
+    }
+    decode_to(heap, list, MAX_DEPTH + 1, dialect, budget, observer)
 }
 
 fn decode_to<'a>(

@@ -45,6 +45,14 @@ fn is_identifier(name: &str) -> bool {
         }) && stem.chars().all(|c| c == '_' || c.is_ascii_alphanumeric() || !c.is_ascii())
 }
 
+fn is_variable_name(name: &str) -> bool {
+    const RESERVED: &[&str] = &[
+        "true", "false", "nil", "when", "and", "or", "not", "in", "fn", "do", "end", "catch",
+        "rescue", "after", "else",
+    ];
+    is_identifier(name) && !RESERVED.contains(&name)
+}
+
 fn is_definable(name: &str) -> bool {
     is_identifier(name) || operators::binary(name).is_some() || operators::is_unary(name)
 }

@@ -10,7 +10,7 @@ mod native;
 
 pub use comments::{Comment, Side, place_comments};
 
-use super::{binary_operator, is_identifier, unary_operator};
+use super::{binary_operator, is_variable_name, unary_operator};
 use crate::compare::{Forest, Hint};
 use crate::limits::{MAX_GROWTH, MAX_NODES};
 use crate::meta::op_kind::Table;
@@ -214,7 +214,7 @@ impl Converter<'_, '_> {
             sym::MODULE => self.module_variable(id, Value::Name(name)),
             // The `and` of `&and/2`.
             _ if self.roles[id].place == Place::Fixed => self.native("special_form", id),
-            _ if is_pseudo_variable(name) || !is_identifier(self.spelling(name)) => {
+            _ if is_pseudo_variable(name) || !is_variable_name(self.spelling(name)) => {
                 self.native("special_form", id)
             }
             // The `integer` of a typespec.

@@ -1,17 +1,13 @@
 //! Literals, variables, collections, strings, bit strings and native syntax.
 
 use super::{Converted, Converter, Detail, Purpose};
-use crate::meta::elixir::{SPECIFIERS, TRY_SECTIONS, is_alias_segment, is_identifier};
+use crate::meta::elixir::{
+    SPECIFIERS, TRY_SECTIONS, is_alias_segment, is_identifier, is_variable_name,
+};
 use crate::meta::{Key, Type, Value};
 use crate::tree::{Kind, NodeId, sym};
 
 const HEREDOC: &str = "\"\"\"";
-
-/// Words that can name no variable.
-const RESERVED: &[&str] = &[
-    "true", "false", "nil", "when", "and", "or", "not", "in", "fn", "do", "end", "catch", "rescue",
-    "after", "else",
-];
 
 fn contains(parts: &[&[u8]], needle: &str) -> bool {
     parts.iter().any(|part| part.windows(needle.len()).any(|window| window == needle.as_bytes()))
@@ -160,7 +156,7 @@ impl Converter<'_> {
         let is_segment =
             |(index, segment)| is_alias_segment(segment) || index == 0 && segment == "__MODULE__";
         match (sign, rest.parse()) {
-            ("", _) if is_identifier(name) && !RESERVED.contains(&name) => self.out.variable(name),
+            ("", _) if is_variable_name(name) => self.out.variable(name),
             ("", _) if name.split('.').enumerate().all(is_segment) => {
                 self.out.open(Kind::Call(sym::ALIASES));
                 for segment in name.split('.') {
