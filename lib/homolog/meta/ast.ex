@@ -148,11 +148,21 @@ defmodule Homolog.Meta.AST do
     post.(ast, acc)
   end
 
-  @doc "`traverse/4`, calling `fun` on each node before those below it."
+  @doc """
+  `traverse/4`, calling `fun` on each node before those below it.
+
+      iex> AST.prewalk({:list, [], [:_]}, [], &{&1, &2 ++ [AST.type(&1)]})
+      {{:list, [], [:_]}, [:list, :_]}
+  """
   @spec prewalk(t(), acc, visitor(acc)) :: {t(), acc} when acc: term()
   def prewalk(ast, acc, fun), do: traverse(ast, acc, fun, &{&1, &2})
 
-  @doc "`traverse/4`, calling `fun` on each node after those below it."
+  @doc """
+  `traverse/4`, calling `fun` on each node after those below it.
+
+      iex> AST.postwalk({:list, [], [:_]}, [], &{&1, &2 ++ [AST.type(&1)]})
+      {{:list, [], [:_]}, [:_, :list]}
+  """
   @spec postwalk(t(), acc, visitor(acc)) :: {t(), acc} when acc: term()
   def postwalk(ast, acc, fun), do: traverse(ast, acc, &{&1, &2}, fun)
 
@@ -165,7 +175,12 @@ defmodule Homolog.Meta.AST do
   @spec prewalk(t(), (t() -> t())) :: t()
   def prewalk(ast, fun), do: ast |> prewalk(nil, &{fun.(&1), &2}) |> elem(0)
 
-  @doc "`postwalk/3` without an accumulator."
+  @doc """
+  `postwalk/3` without an accumulator.
+
+      iex> AST.postwalk({:block, [], [{:block, [], [:_]}]}, &with({:block, _, [only]} <- &1, do: only))
+      :_
+  """
   @spec postwalk(t(), (t() -> t())) :: t()
   def postwalk(ast, fun), do: ast |> postwalk(nil, &{fun.(&1), &2}) |> elem(0)
 
@@ -232,30 +247,60 @@ defmodule Homolog.Meta.AST do
   def equivalent?(left, right),
     do: Native.call(:meta_equivalent, Enum.map([left, right], &Homolog.Meta.Document.root/1))
 
-  @doc "The node's type, which is `:_` for the wildcard."
+  @doc """
+  The node's type, which is `:_` for the wildcard.
+
+      iex> AST.type({:variable, [line: 3], "x"})
+      :variable
+  """
   @spec type(t()) :: node_type()
   def type({type, _metadata, _last}), do: type
   def type(:_), do: :_
 
-  @doc "The node's metadata."
+  @doc """
+  The node's metadata.
+
+      iex> AST.meta({:variable, [line: 3], "x"})
+      [line: 3]
+  """
   @spec meta(t()) :: keyword()
   def meta({_type, metadata, _last}), do: metadata
   def meta(:_), do: []
 
-  @doc "The same as `meta/1`."
+  @doc """
+  The same as `meta/1`.
+
+      iex> AST.metadata(:_)
+      []
+  """
   @spec metadata(t()) :: keyword()
   def metadata(node), do: meta(node)
 
-  @doc "The node's third element: its children, or the value of a leaf."
+  @doc """
+  The node's third element: its children, or the value of a leaf.
+
+      iex> {AST.children({:list, [], [:_]}), AST.children({:variable, [], "x"})}
+      {[:_], "x"}
+  """
   @spec children(t()) :: term()
   def children({_type, _metadata, last}), do: last
   def children(:_), do: []
 
-  @doc "One entry of the metadata."
+  @doc """
+  One entry of the metadata.
+
+      iex> AST.get_meta({:variable, [line: 3], "x"}, :scope, :local)
+      :local
+  """
   @spec get_meta(t(), atom(), term()) :: term()
   def get_meta(node, key, default \\ nil), do: Keyword.get(meta(node), key, default)
 
-  @doc "Sets one entry of the metadata. The wildcard has none, and stays as it is."
+  @doc """
+  Sets one entry of the metadata. The wildcard has none, and stays as it is.
+
+      iex> AST.put_meta({:variable, [line: 3], "x"}, :line, 4)
+      {:variable, [line: 4], "x"}
+  """
   @spec put_meta(t(), atom(), term()) :: t()
   def put_meta(node, key, value), do: update_meta(node, [{key, value}])
 
@@ -271,7 +316,12 @@ defmodule Homolog.Meta.AST do
 
   def update_meta(:_, _entries), do: :_
 
-  @doc "Replaces the node's third element."
+  @doc """
+  Replaces the node's third element.
+
+      iex> AST.update_children({:variable, [line: 3], "x"}, "y")
+      {:variable, [line: 3], "y"}
+  """
   @spec update_children(t(), term()) :: t()
   def update_children({type, metadata, _last}, children), do: {type, metadata, children}
   def update_children(:_, _children), do: :_
@@ -298,19 +348,39 @@ defmodule Homolog.Meta.AST do
   @spec with_context(t(), map() | keyword()) :: t()
   def with_context(node, context), do: update_meta(node, Enum.sort(context))
 
-  @doc "The name of the module that the node is, or is in."
+  @doc """
+  The name of the module that the node is, or is in.
+
+      iex> AST.node_module(Homolog.Meta.Builder.from_source!("defmodule A.B do end", :elixir).ast)
+      "A.B"
+  """
   @spec node_module(t()) :: String.t() | nil
   def node_module(node), do: get_meta(node, :module)
 
-  @doc "The name of the function in the node's context."
+  @doc """
+  The name of the function in the node's context.
+
+      iex> AST.node_function({:variable, [function: "run"], "x"})
+      "run"
+  """
   @spec node_function(t()) :: String.t() | nil
   def node_function(node), do: get_meta(node, :function)
 
-  @doc "The arity in the node's context."
+  @doc """
+  The arity in the node's context.
+
+      iex> AST.node_arity({:variable, [arity: 2], "x"})
+      2
+  """
   @spec node_arity(t()) :: arity() | nil
   def node_arity(node), do: get_meta(node, :arity)
 
-  @doc "The visibility in the node's context."
+  @doc """
+  The visibility in the node's context.
+
+      iex> AST.node_visibility(Homolog.Meta.Builder.from_source!("defp f, do: 1", :elixir).ast)
+      :private
+  """
   @spec node_visibility(t()) :: visibility() | nil
   def node_visibility(node), do: get_meta(node, :visibility)
 end

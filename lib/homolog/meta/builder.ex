@@ -17,7 +17,7 @@ defmodule Homolog.Meta.Builder do
     * `:file` - the name to give in the document and in an error
   """
 
-  alias Homolog.{Error, Files, Languages, Native, Options}
+  alias Homolog.{Error, Languages, Native, Options, Paths}
   alias Homolog.Meta.{AST, Document, OpKind}
   alias Homolog.Meta.Builder.Printer
   alias Homolog.Source.{Parser, Reader}
@@ -48,7 +48,12 @@ defmodule Homolog.Meta.Builder do
     end
   end
 
-  @doc "`from_quoted/2`, raising `Homolog.Error`."
+  @doc """
+  `from_quoted/2`, raising `Homolog.Error`.
+
+      iex> Homolog.Meta.Builder.from_quoted!(quote(do: x), locations: false).ast
+      {:variable, [], "x"}
+  """
   @spec from_quoted!(Macro.t(), [option()]) :: Document.t()
   def from_quoted!(quoted, options \\ []), do: Error.unwrap!(from_quoted(quoted, options))
 
@@ -90,12 +95,23 @@ defmodule Homolog.Meta.Builder do
   defp convert(text, language, settings),
     do: Native.meta_from_language(Atom.to_string(language), text, settings)
 
-  @doc "`from_source/3`, raising `Homolog.Error`."
+  @doc """
+  `from_source/3`, raising `Homolog.Error`.
+
+      iex> Homolog.Meta.Builder.from_source!("None", :python, locations: false).ast
+      {:literal, [subtype: :null], nil}
+  """
   @spec from_source!(String.t(), atom(), [option()]) :: Document.t()
   def from_source!(source, language, options \\ []),
     do: Error.unwrap!(from_source(source, language, options))
 
-  @doc "Reads and converts a file. Its extension gives the language, unless `:language` does."
+  @doc """
+  Reads and converts a file. Its extension gives the language, unless `:language` does.
+
+      iex> {:ok, document} = Homolog.Meta.Builder.from_file("mix.exs")
+      iex> {document.language, document.file}
+      {:elixir, "mix.exs"}
+  """
   @spec from_file(Path.t(), [option() | {:language, atom()}]) :: result(Document.t())
   def from_file(path, options \\ []) do
     path = IO.chardata_to_string(path)
@@ -103,7 +119,7 @@ defmodule Homolog.Meta.Builder do
     {language, options} =
       Keyword.pop(Options.keyword!(options), :language, Languages.of_path(path))
 
-    options = Keyword.put_new(options, :file, Files.shown(path))
+    options = Keyword.put_new(options, :file, Paths.shown(path))
 
     with :ok <- Languages.check(language), {:ok, source} <- Reader.read(path, language) do
       from_source(source, language, options)
@@ -112,7 +128,12 @@ defmodule Homolog.Meta.Builder do
     end
   end
 
-  @doc "`from_file/2`, raising `Homolog.Error`."
+  @doc """
+  `from_file/2`, raising `Homolog.Error`.
+
+      iex> Homolog.Meta.Builder.from_file!("gone.py")
+      ** (Homolog.Error) gone.py: cannot be read: no such file
+  """
   @spec from_file!(Path.t(), [option() | {:language, atom()}]) :: Document.t()
   def from_file!(path, options \\ []), do: Error.unwrap!(from_file(path, options))
 
@@ -132,7 +153,12 @@ defmodule Homolog.Meta.Builder do
   def to_quoted(tree),
     do: located(Native.attempt(:meta_to_quoted, [Document.root(tree), false]), tree)
 
-  @doc "`to_quoted/1`, raising `Homolog.Error`."
+  @doc """
+  `to_quoted/1`, raising `Homolog.Error`.
+
+      iex> Homolog.Meta.Builder.to_quoted!({:list, [], [{:literal, [subtype: :integer], 1}]})
+      [1]
+  """
   @spec to_quoted!(Document.t() | AST.t()) :: Macro.t()
   def to_quoted!(tree), do: Error.unwrap!(to_quoted(tree))
 
@@ -181,7 +207,12 @@ defmodule Homolog.Meta.Builder do
     end
   end
 
-  @doc "`to_source/2`, raising `Homolog.Error`."
+  @doc """
+  `to_source/2`, raising `Homolog.Error`.
+
+      iex> Homolog.Meta.Builder.to_source!({:literal, [subtype: :null], nil})
+      "nil"
+  """
   @spec to_source!(Document.t() | AST.t(), keyword()) :: String.t()
   def to_source!(tree, options \\ []), do: Error.unwrap!(to_source(tree, options))
 

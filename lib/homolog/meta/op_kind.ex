@@ -63,7 +63,12 @@ defmodule Homolog.Meta.OpKind do
   @spec table() :: [row()]
   defdelegate table, to: Rows, as: :built_in
 
-  @doc "The seven domains."
+  @doc """
+  The seven domains.
+
+      iex> Homolog.Meta.OpKind.domains()
+      [:db, :http, :auth, :cache, :queue, :file, :external_api]
+  """
   @spec domains() :: [domain(), ...]
   def domains, do: @domains
 
@@ -78,23 +83,48 @@ defmodule Homolog.Meta.OpKind do
     def unquote(:"#{domain}?")(op_kind), do: domain(op_kind) == unquote(domain)
   end
 
-  @doc "The domain."
+  @doc """
+  The domain.
+
+      iex> Homolog.Meta.OpKind.domain(domain: :db, operation: :query)
+      :db
+  """
   @spec domain(t() | nil) :: domain() | nil
   def domain(op_kind), do: op_kind[:domain]
 
-  @doc "The operation within the domain, such as `:retrieve`."
+  @doc """
+  The operation within the domain, such as `:retrieve`.
+
+      iex> Homolog.Meta.OpKind.operation(domain: :db, operation: :query)
+      :query
+  """
   @spec operation(t() | nil) :: atom()
   def operation(op_kind), do: op_kind[:operation]
 
-  @doc "The schema, table, path or the like that is worked on, if the call shows it."
+  @doc """
+  The schema, table, path or the like that is worked on, if the call shows it.
+
+      iex> Homolog.Meta.OpKind.target(domain: :db, operation: :query, target: "User")
+      "User"
+  """
   @spec target(t() | nil) :: String.t() | nil
   def target(op_kind), do: op_kind[:target]
 
-  @doc "The library, such as `:ecto`."
+  @doc """
+  The library, such as `:ecto`.
+
+      iex> Homolog.Meta.OpKind.framework(domain: :db, operation: :query, framework: :ecto)
+      :ecto
+  """
   @spec framework(t() | nil) :: atom()
   def framework(op_kind), do: op_kind[:framework]
 
-  @doc "Whether the work goes on after the call returns."
+  @doc """
+  Whether the work goes on after the call returns.
+
+      iex> Homolog.Meta.OpKind.async?(domain: :db, operation: :query)
+      false
+  """
   @spec async?(t() | nil) :: boolean()
   def async?(op_kind), do: op_kind[:async] == true
 

@@ -9,7 +9,7 @@ defmodule Homolog.Refactor.BehaviourTest do
 
   test "generated functions have the same results and effects after a fix" do
     fixed =
-      for seed <- 1..String.to_integer(System.get_env("HOMOLOG_SEEDS", "150")) do
+      for seed <- Homolog.Test.Mutation.seeds(150) do
         :rand.seed(:exsss, seed)
         {shared, variables} = statements(Enum.random(2..4), ~w(a b))
 
