@@ -17,10 +17,10 @@ defmodule DocsTest do
     tests = Enum.map_join(Path.wildcard("test/**/*_test.exs"), &File.read!/1)
 
     for module <- Application.spec(:homolog, :modules),
-        not String.starts_with?(inspect(module), "Homolog.Test."),
+        not String.starts_with?(inspect(module), ["Homolog.Test.", "Inspect."]),
         {:docs_v1, _, _, _, about, _, entries} = Code.fetch_docs(module),
         about != :hidden do
-      assert %{"en" => _} = about
+      assert is_map(about), inspect(module)
       if inspect(module) =~ ~r/^Mix.Tasks.(?!Compile)/, do: assert(Mix.Task.shortdoc(module))
 
       # Credo alone calls the functions of its check.

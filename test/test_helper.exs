@@ -2,7 +2,7 @@
 present = [
   credo: Code.ensure_loaded?(Credo),
   chromium: System.find_executable("chromium"),
-  interpreters: Homolog.Interpreters.available?(),
+  interpreters: Homolog.Test.Interpreters.available?(),
   neovim: System.find_executable("nvim")
 ]
 

@@ -91,6 +91,14 @@ defmodule Homolog.DamagedInputTest do
     end)
   end
 
+  test "every form without arguments gives a result or a refusal" do
+    for form <- Mutation.forms(),
+        metadata <- [[], [leading_comments: [:text], line: 1, column: 1]] do
+      ast = {form, metadata, []}
+      assert faults(on_ast(ast, ast) ++ on_ast({:f, metadata, [ast]}, ast), ast) == []
+    end
+  end
+
   test "a damaged MetaAST gives a result or a refusal" do
     trees =
       for path <- @ports,

@@ -1,4 +1,4 @@
-defmodule Homolog.Interpreters do
+defmodule Homolog.Test.Interpreters do
   @moduledoc "Runs code under each language's own implementation."
 
   @commands [

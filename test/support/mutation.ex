@@ -12,6 +12,8 @@ defmodule Homolog.Test.Mutation do
   @leaves [0, 1, -1, 2 ** 32 - 1, 2 ** 64, 1.5, "", "é\n", "\"\"\"", <<255>>, <<1::3>>, nil, true] ++
             [[], [1 | 2], {}, %{}, %{text: "# a", line: 1}, [line: 1, column: 2 ** 32 - 1]]
 
+  def forms, do: @forms
+
   @doc "How many seeds a test takes: `HOMOLOG_SEEDS`, or else `default`."
   def seeds(default), do: 1..String.to_integer(System.get_env("HOMOLOG_SEEDS", "#{default}"))
 

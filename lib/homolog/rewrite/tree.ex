@@ -75,7 +75,7 @@ defmodule Homolog.Rewrite.Tree do
     |> Macro.update_meta(
       &(&1 ++ Enum.reject(inherited, fn {key, _} -> List.keymember?(&1, key, 0) end))
     )
-    |> add_comments(comments |> Enum.concat() |> Enum.sort_by(& &1[:line]))
+    |> add_comments(comments |> Enum.concat() |> Enum.sort_by(&(is_map(&1) && &1[:line])))
   end
 
   defp settle(ast), do: ast

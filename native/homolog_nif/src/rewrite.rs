@@ -173,6 +173,9 @@ fn rewrite_source<'a>(
         let mut anchors = PerNode::<Anchors>::default();
         let mut rewriter =
             checked(heap, trees, read(heap, budget, trees, Dialect::SCAN, &mut anchors)?.0)?;
+        if texts.len() <= rewriter.rules.len() {
+            return Err(Problem::NotAst(trees.into(), heap.make_list(&[])));
+        }
         let mut sheets = None;
         let plan = rewriter.plan(|rewriter, found| {
             let roots = rewriter.rules.iter().map(|rule| rule.replacement);

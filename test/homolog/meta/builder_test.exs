@@ -27,6 +27,13 @@ defmodule Homolog.Meta.BuilderTest do
   defp native(hint, syntax), do: {:language_specific, [language: :elixir, hint: hint], syntax}
 
   describe "the specification's examples:" do
+    test "a reserved word in a variable's shape is native, and comes back" do
+      for word <- [nil, :do, :when] do
+        assert {:language_specific, _, _} = tree = Builder.from_quoted!({word, [], nil}).ast
+        assert {:ok, {^word, _, nil}} = Builder.to_quoted(tree)
+      end
+    end
+
     test "literals and variables" do
       for {source, subtype, value} <- [
             {"42", :integer, 42},

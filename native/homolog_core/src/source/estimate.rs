@@ -116,6 +116,7 @@ impl<'e> Estimator<'e> {
 
     fn own_tokens(&self, id: NodeId) -> [Option<TextRange>; 4] {
         let (nodes, marks) = (&self.tree.nodes, &self.marks[id]);
+        let first_child = || nodes.children(id).next().map(|child| nodes.kind(child));
         let last_child = || nodes.children(id).last().map(|child| nodes.kind(child));
         let last_name =
             || if let Some(Kind::Atom(name)) = last_child() { self.columns(name) } else { 0 };
@@ -133,7 +134,7 @@ impl<'e> Estimator<'e> {
                 1
             }
             Kind::Call(sym::TUPLE | sym::STEPPED_RANGE) => 1,
-            Kind::Call(sym::DOT) if nodes.kind(id.next()) != Kind::Atom(sym::ACCESS) => {
+            Kind::Call(sym::DOT) if first_child() != Some(Kind::Atom(sym::ACCESS)) => {
                 1 + last_name()
             }
             Kind::Call(sym::CAPTURE) => match last_child() {
