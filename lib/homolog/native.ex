@@ -40,6 +40,7 @@ defmodule Homolog.Native do
     find_files: 3,
     read_file: 2,
     read_for_clones: 6,
+    compare_parsers: 3,
     has_grammars: 0,
     version_mark: 0,
     decode_declared: 2,

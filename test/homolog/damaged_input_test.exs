@@ -5,7 +5,7 @@ defmodule Homolog.DamagedInputTest do
 
   alias Homolog.Clones.{Config, Index}
   alias Homolog.Meta.{AST, Builder, Validator}
-  alias Homolog.Test.{Awkward, Fixes, Mutation, Project}
+  alias Homolog.Test.{Awkward, Fixes, Mutation, Parsers, Project}
   alias Homolog.{Compare, Meta, Native, Normalizer, Rewrite, Source}
 
   @moduletag timeout: :infinity
@@ -189,6 +189,7 @@ defmodule Homolog.DamagedInputTest do
     ])
 
     {Meta.OpKind.table(), Native.version_mark(), Native.grammar_parses("python", "a")}
+    Parsers.compare("f(a)")
     Native.count_atoms(:erlang.term_to_binary(ast))
     {:ok, file} = Index.read("a.ex", Config.load!([], []))
     Native.utf16_columns([{file, {1, 1}, {2, 3}}])

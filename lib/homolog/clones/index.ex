@@ -76,9 +76,11 @@ defmodule Homolog.Clones.Index do
 
   defp scan(:elixir, name, text, config) do
     {options, others?} = {Config.for_native(config), config.language != [:elixir]}
+    read = &Native.read_for_clones(name, text, &1, Parser.quirks(), options, others?)
 
-    with {:ok, ast} <- Parser.for_scan(text),
-         do: Native.read_for_clones(name, text, ast, Parser.quirks(), options, others?)
+    if others?,
+      do: with({:ok, ast} <- Parser.for_scan(text), do: read.(ast)),
+      else: Parser.on_demand(text, read)
   end
 
   defp scan(language, name, text, config),

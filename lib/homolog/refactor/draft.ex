@@ -53,8 +53,6 @@ defmodule Homolog.Refactor.Draft do
     opened
   end
 
-  defp open(text) do
-    with {:ok, ast} <- Parser.for_scan(text),
-         do: Native.open_for_refactoring(text, ast, Parser.quirks())
-  end
+  defp open(text),
+    do: Parser.on_demand(text, &Native.open_for_refactoring(text, &1, Parser.quirks()))
 end

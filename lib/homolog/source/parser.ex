@@ -21,6 +21,16 @@ defmodule Homolog.Source.Parser do
     end
   end
 
+  @doc """
+  Calls `read` with `nil`, for its NIF to parse `source` in Rust. If that parser declines, calls it
+  again with the tree of `for_scan/1`.
+  """
+  @spec on_demand(String.t(), (term() -> result)) :: result | {:error, Error.t()}
+        when result: term()
+  def on_demand(source, read) do
+    with {:error, :needs_ast} <- read.(nil), {:ok, ast} <- for_scan(source), do: read.(ast)
+  end
+
   @doc "Parses with real atoms, and gives the comments too."
   @spec with_comments(String.t(), keyword()) :: {:ok, Macro.t(), [map()]} | {:error, Error.t()}
   def with_comments(source, options) do

@@ -1,6 +1,6 @@
 //! Homolog's algorithms. Knows nothing of the BEAM and does no IO.
 //!
-//! No function here recurses on the depth of its input: the NIF runs on a 320 KiB stack, and an
+//! No input can make a function here recurse deeply: the NIF runs on a 320 KiB stack, and an
 //! overflow there ends the user's VM.
 
 #![forbid(unsafe_code)]
@@ -14,6 +14,7 @@ pub mod mass;
 pub mod meta;
 pub mod normalize;
 pub mod outline;
+pub mod parser;
 pub mod refactor;
 pub mod rewrite;
 pub mod scope;

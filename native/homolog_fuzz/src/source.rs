@@ -1,12 +1,14 @@
-//! Source text, through Elixir's lexer and through the converters of the other languages.
+//! Source text, through the lexer and the parser of Elixir, and the converters of the other languages.
 
 use crate::{copies, options};
-use homolog_core::clones::{Alignments, detect};
+use homolog_core::clones::{Alignments, File, detect};
 use homolog_core::facts::count_atoms;
 use homolog_core::meta::elixir::{Purpose, to_quoted};
 use homolog_core::meta::op_kind::BUILT_IN;
 use homolog_core::meta::project::project;
 use homolog_core::meta::validate::validate;
+use homolog_core::parser::parse;
+use homolog_core::refactor::Source;
 use homolog_core::source::{Lines, ParserQuirks, differences, lex};
 use homolog_core::syntax::escape::unescape;
 use homolog_languages::{
@@ -24,6 +26,11 @@ pub fn check_text(bytes: &[u8]) {
             assert!(position.is_known());
             assert!(lines.offset(position).is_none_or(|back| back as usize <= text.len()));
         }
+    }
+    if let Some(parsed) = parse(&text) {
+        Source::new(text.to_string(), parse(&text).expect("a parse repeats"));
+        let file = File::new("a".into(), text.to_string(), parsed, &options());
+        detect(vec![&file], &options(), None, &Alignments::default());
     }
     let halves: [&str; 2] = text.split_at(text.floor_char_boundary(text.len() / 2)).into();
     for (half, ranges) in halves.iter().zip(differences::differences(halves[0], halves[1])) {

@@ -2,14 +2,13 @@
 
 use crate::cache::{self, Cache};
 use crate::meta::source_input;
+use crate::parsed::parsed;
 use crate::plain::Plain;
 use crate::schedule::{Budget, run};
-use crate::term::{Dialect, decode};
 use homolog_core::clones::baseline::Baseline;
-use homolog_core::clones::{self, Explanation, File, Options, Parsed, Report};
+use homolog_core::clones::{self, Explanation, File, Options, Report};
 use homolog_core::meta::elixir;
 use homolog_core::source::{self, ParserQuirks, Position};
-use homolog_core::tree::PerNode;
 use rustler::{Env, Resource, ResourceArc, SerdeTerm, Term};
 
 /// A file that was read for a scan. It is freed with the last term that refers to it.
@@ -18,24 +17,22 @@ pub struct Scanned(pub File);
 #[rustler::resource_impl]
 impl Resource for Scanned {}
 
-/// `ast` must be `source` as `Homolog.Source.Parser.for_scan/1` parses it. With `has_twin`, the
-/// file can also be compared with those of other languages.
+/// With `has_twin`, which needs `ast`, the file can also be compared with those of other languages.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn read_for_clones<'a>(
     env: Env<'a>,
     path: String,
-    source: String,
+    source: &'a str,
     ast: Term<'a>,
     quirks: Plain<ParserQuirks>,
     options: Plain<Options>,
     has_twin: bool,
 ) -> Term<'a> {
     run(env, Budget::unlimited(), |heap, budget| {
-        let mut anchors = PerNode(Vec::new());
-        let tree = decode(heap, ast.into(), Dialect::SCAN, budget, &mut anchors)?.tree;
         let (quirks, options) = (quirks.value, &options.value);
-        let twin = has_twin.then(|| source_input(heap, budget, (&source, ast, quirks), true));
-        let mut file = File::new(path, source, Parsed { tree, anchors, quirks }, options);
+        let parsed = parsed(heap, budget, source, ast, quirks)?;
+        let twin = has_twin.then(|| source_input(heap, budget, (source, ast, quirks), true));
+        let mut file = File::new(path, source.into(), parsed, options);
         if let Some((input, _)) = twin.transpose()? {
             let lowering = elixir::Options { lower: options.normalize_pipes, op_kinds: &[] };
             file.add_twin(&elixir::from_quoted(input, &lowering)?, options);

@@ -14,6 +14,7 @@ mod json;
 #[cfg(feature = "languages")]
 mod languages;
 mod meta;
+mod parsed;
 mod plain;
 mod problem;
 mod refactor;

@@ -19,11 +19,13 @@ pub enum Problem<'a> {
     Node(Atom, Raw<'a>),
     /// No fault: the input is too large for a normal scheduler.
     OverBudget,
+    /// No fault either: the source is for Elixir's own parser.
+    NeedsAst,
 }
 
 rustler::atoms! {
     not_ast, improper_list, too_deep, too_many_nodes, too_much_text, too_many_atoms, too_much_growth,
-    over_budget,
+    over_budget, needs_ast,
 }
 
 impl<'a> Problem<'a> {
@@ -40,6 +42,7 @@ impl<'a> Problem<'a> {
             Self::TooMuchGrowth => (too_much_growth(), heap.make(MAX_GROWTH), None),
             Self::Node(reason, details) => (reason, details, None),
             Self::OverBudget => return over_budget().encode(env),
+            Self::NeedsAst => return needs_ast().encode(env),
         };
         let metadata = metadata.unwrap_or_else(|| heap.make_list(&[]));
         heap.term(heap.make_tuple(&[reason.into(), subject, metadata]))

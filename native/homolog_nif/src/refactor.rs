@@ -1,11 +1,10 @@
 //! The NIFs behind suggestions and `mix clones --fix`.
 
+use crate::parsed::parsed;
 use crate::plain::Plain;
 use crate::schedule::{Budget, run};
-use crate::term::{Dialect, Hints, decode};
 use homolog_core::refactor::{self, Change, Record, Refusal, Request, Source, Suggestion};
-use homolog_core::source::{Anchors, ByteRange, ParserQuirks, Position, TextRange, edit};
-use homolog_core::tree::PerNode;
+use homolog_core::source::{ByteRange, ParserQuirks, Position, TextRange, edit};
 use rustler::{Env, Error, NifResult, Resource, ResourceArc, SerdeTerm, Term};
 
 pub struct Opened(Source);
@@ -18,23 +17,16 @@ pub struct Recorded(Record);
 #[rustler::resource_impl]
 impl Resource for Recorded {}
 
-/// `ast` must be `text` as `Homolog.Source.Parser.for_scan/1` parses it.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn open_for_refactoring<'a>(
     env: Env<'a>,
-    text: String,
+    text: &'a str,
     ast: Term<'a>,
     quirks: Plain<ParserQuirks>,
 ) -> Term<'a> {
     run(env, Budget::unlimited(), |heap, budget| {
-        let mut seen: (PerNode<Anchors>, Hints) = Default::default();
-        let tree = decode(heap, ast.into(), Dialect::SCAN, budget, &mut seen)?.tree;
-        Ok(heap.make(ResourceArc::new(Opened(Source::new(
-            text,
-            seen.1.into_forest(tree),
-            &seen.0,
-            quirks.value,
-        )))))
+        let source = Source::new(text.into(), parsed(heap, budget, text, ast, quirks.value)?);
+        Ok(heap.make(ResourceArc::new(Opened(source))))
     })
 }
 

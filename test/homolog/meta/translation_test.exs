@@ -1,8 +1,9 @@
 defmodule Homolog.Meta.TranslationTest do
   use ExUnit.Case, async: true
 
-  alias Homolog.{Error, Interpreters, Languages}
+  alias Homolog.{Error, Languages}
   alias Homolog.Meta.Builder
+  alias Homolog.Test.Interpreters
 
   @calls [
     {:add, [2, 3], 5},

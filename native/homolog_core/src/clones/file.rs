@@ -8,18 +8,12 @@ use crate::mass::{Mass, masses};
 use crate::meta::Meta;
 use crate::normalize::canonical;
 use crate::outline::{Outline, Outlined, mix, outline, own_label};
-use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, Position, lex, ranges};
+use crate::parser::Parsed;
+use crate::source::{ByteRange, Lines, Position};
 use crate::syntax::definition_head;
 use crate::tree::{Kind, NodeId, PerNode, Tree};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
-
-/// What Elixir's parser made of a file.
-pub struct Parsed<'a> {
-    pub tree: Tree<'a>,
-    pub anchors: PerNode<Anchors>,
-    pub quirks: ParserQuirks,
-}
 
 #[derive(Serialize, Deserialize)]
 pub struct File {
@@ -62,9 +56,7 @@ pub struct Facts {
 
 impl File {
     pub fn new(path: String, text: String, parsed: Parsed, options: &Options) -> Self {
-        let Parsed { mut tree, anchors, quirks } = parsed;
-        let lexed = lex(&text, quirks);
-        let ranges = ranges(&tree.nodes, &anchors, &text, &lexed);
+        let Parsed { mut tree, ranges, lexed, .. } = parsed;
         let mut parts = classify(&tree, options);
         suppression::apply(&tree, &ranges, &text, &lexed, &mut parts);
 

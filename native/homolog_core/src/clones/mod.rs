@@ -22,7 +22,7 @@ mod trivial;
 
 pub use cache::seal;
 pub use explain::{Explanation, explain};
-pub use file::{File, Parsed};
+pub use file::File;
 pub use near::Alignments;
 pub use report::{CloneType, Family, Fragment, Report, Stats};
 

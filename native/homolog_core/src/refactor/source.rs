@@ -1,7 +1,8 @@
 //! One file, with all that a refactoring asks of it.
 
 use crate::compare::Forest;
-use crate::source::{Anchors, ByteRange, Lines, ParserQuirks, lex, ranges};
+use crate::parser::Parsed;
+use crate::source::{ByteRange, Lines};
 use crate::syntax::{definition_head, is_module_definer, keyword, local_name};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};
 
@@ -18,19 +19,14 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(
-        text: String,
-        forest: Forest,
-        anchors: &PerNode<Anchors>,
-        quirks: ParserQuirks,
-    ) -> Self {
-        let (mut forest, lexed) = (forest.into_owned(), lex(&text, quirks));
+    pub fn new(text: String, Parsed { tree, hints, ranges, lexed }: Parsed) -> Self {
+        let mut forest = Forest::new(tree, hints).into_owned();
         forest.resolve(NodeId::ROOT);
         forest.aliases.resolve(&mut forest.tree, NodeId::ROOT);
         let (nodes, pool) = (&forest.tree.nodes, &forest.tree.pool);
         let is_directive = |&id: &NodeId| matches!(nodes.kind(id), Kind::Call(name) if nodes[id].arity > 0 && matches!(pool.spelling(name), "alias" | "import" | "require" | "use"));
         Self {
-            ranges: ranges(nodes, anchors, &text, &lexed),
+            ranges,
             parents: nodes.parents(),
             directives: nodes.ids().filter(is_directive).collect(),
             definitions: nodes.ids().filter(|&id| definition_head(nodes, id).is_some()).collect(),

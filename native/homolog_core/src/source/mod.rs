@@ -9,7 +9,7 @@ mod lines;
 mod marks;
 mod ranges;
 
-pub use lexer::{Lexed, ParserQuirks, lex};
+pub use lexer::{Lexed, ParserQuirks, Token, closer, lex};
 pub use lines::Lines;
 pub use marks::{Delimiter, Format, Marks};
 pub use ranges::{Anchors, ranges, ranges_below};
@@ -53,7 +53,11 @@ pub struct ByteRange {
 
 impl ByteRange {
     pub fn of(self, text: &str) -> &str {
-        &text[self.start as usize..self.end as usize]
+        &text[self.bytes()]
+    }
+
+    pub fn bytes(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
     }
 
     pub fn join(self, other: Self) -> Self {

@@ -34,7 +34,9 @@ pub fn ranges_below(
     let tokens = Tokens::new(text, lexed);
     let mut extents: Vec<Option<Extent>> = vec![None; nodes[root].size as usize];
     for id in nodes.span(root).rev().map(NodeId::new) {
-        let own = [anchors[id].main, anchors[id].last].map(|position| tokens.at(position));
+        let mut own = [anchors[id].main, anchors[id].last].map(|position| tokens.at(position));
+        // The newest parsers place a body at the `do` before it.
+        own[0].take_if(|it| nodes.is_call(id, sym::BLOCK) && tokens.spells(Some(it.first), "do"));
         let below = nodes.children(id).map(|child| extents[child.index() - root.index()]);
         extents[id.index() - root.index()] = (own.into_iter().chain(below).flatten())
             .reduce(|left, right| tokens.join(left, right))

@@ -18,9 +18,14 @@ impl<'a> Observer<'a> for PerNode<Anchors> {
                 position.column = number();
             }
         };
-        let mut anchors = Anchors::default();
+        let (mut anchors, mut own) = (Anchors::default(), None);
         for entry in heap.entries(metadata) {
+            // Elixir 1.14 appends to a literal's metadata that of the parentheses around it.
+            if let Some(own) = own.filter(|_| entry.0 == line) {
+                return self.0.push(own);
+            }
             read(&mut anchors.main, entry);
+            own = own.or(anchors.main.is_known().then_some(anchors));
             if ends.contains(&entry.0) {
                 let mut end = Position::default();
                 heap.entries(entry.1).for_each(|entry| read(&mut end, entry));

@@ -43,6 +43,10 @@ impl<'a> Hints<'a> {
         }
     }
 
+    pub fn into_hints(self) -> PerNode<Hint> {
+        self.hints
+    }
+
     /// The forest in which an alias is only what it spells.
     pub fn into_forest(self, tree: Tree<'a>) -> Forest<'a> {
         Forest::new(tree, self.hints)
