@@ -39,6 +39,7 @@ defmodule Homolog.Native do
   @direct [
     find_files: 3,
     read_file: 2,
+    screen_source: 1,
     read_for_clones: 6,
     compare_parsers: 3,
     has_grammars: 0,
@@ -51,7 +52,7 @@ defmodule Homolog.Native do
     detect_clones: 4,
     make_baseline: 2,
     utf16_columns: 1,
-    load_cached: 3,
+    load_for_clones: 4,
     store_cached: 2,
     explain_clones: 3,
     open_for_refactoring: 3,

@@ -6,14 +6,22 @@ defmodule Homolog.Parallel do
   @heap_words_per_byte 16
   @max_heap_words 2_000_000
 
-  @doc "Streams `work` over `files`, each given with its size. Results come in any order."
-  @spec stream([{file, size :: non_neg_integer()}], (file -> term())) :: Enumerable.t()
+  @doc """
+  Streams `work` over `files`, each given with its size. Results come in any order.
+  `large_heap: false` is for work that Rust does.
+  """
+  @spec stream([{file, size :: non_neg_integer()}], (file -> term()), large_heap: boolean()) ::
+          Enumerable.t()
         when file: term()
-  def stream(files, work) do
+  def stream(files, work, [large_heap: large?] \\ [large_heap: true]) do
     files
     # The largest first, so that no core is left alone with one at the end.
     |> Enum.sort_by(fn {_path, size} -> -size end)
-    |> Task.async_stream(&with_heap(&1, work),
+    |> Task.async_stream(
+      fn {file, size} ->
+        if large?, do: reserve_heap(size)
+        work.(file)
+      end,
       ordered: false,
       timeout: :infinity,
       max_concurrency: concurrency()
@@ -39,9 +47,8 @@ defmodule Homolog.Parallel do
     exception -> {:error, exception, __STACKTRACE__}
   end
 
-  defp with_heap({path, size}, work) do
+  defp reserve_heap(size) do
     Process.flag(:min_heap_size, min(size * @heap_words_per_byte, @max_heap_words))
     :erlang.garbage_collect()
-    work.(path)
   end
 end

@@ -190,8 +190,10 @@ defmodule Homolog.DamagedInputTest do
 
     {Meta.OpKind.table(), Native.version_mark(), Native.grammar_parses("python", "a")}
     Parsers.compare("f(a)")
+    Native.screen_source("f(a)")
     Native.count_atoms(:erlang.term_to_binary(ast))
     {:ok, file} = Index.read("a.ex", Config.load!([], []))
+    Native.store_cached(file, {".", "salt"})
     Native.utf16_columns([{file, {1, 1}, {2, 3}}])
     Native.decode_json(~s({"a": [1]}))
     Native.encode_compact_json(a: [1])

@@ -3,8 +3,7 @@ defmodule Homolog.Clones.Cache do
   # Where scanned files are kept between runs. Rust reads and writes the entries.
 
   alias Homolog.Clones.Config
-  alias Homolog.{Files, Native, Paths}
-  alias Homolog.Source.Reader
+  alias Homolog.{Files, Native}
 
   # A cache starts afresh after this long, which drops the entries that nothing reads any more.
   @max_age_seconds 14 * 24 * 3600
@@ -12,7 +11,7 @@ defmodule Homolog.Clones.Cache do
   @typedoc "The folder, and what an entry depends on besides its file. `nil` is no cache."
   @type t :: {Path.t(), salt :: binary()} | nil
 
-  @doc "The cache for these options."
+  @doc "The cache for these options. Makes its folder, and removes those that are too old."
   @spec open(Config.t()) :: t()
   def open(config) do
     with true <- config.cache, root when is_binary(root) <- config.cache_dir || default_root() do
@@ -26,7 +25,9 @@ defmodule Homolog.Clones.Cache do
           )
         )
 
-      {Path.join(root, "clones-" <> Base.encode16(salt, case: :lower)), salt}
+      folder = Path.join(root, "clones-" <> Base.encode16(salt, case: :lower))
+      _ = prepare(folder)
+      {folder, salt}
     else
       _ -> nil
     end
@@ -39,18 +40,6 @@ defmodule Homolog.Clones.Cache do
       File.exists?("mix.exs") or File.dir?("_build") -> "_build/homolog"
       true -> nil
     end
-  end
-
-  @doc "The files that are cached, by name, and the rest."
-  @spec load(t(), [Files.file()]) :: {[{String.t(), reference()}], [Files.file()]}
-  def load(nil, files), do: {[], files}
-
-  def load({folder, _salt} = cache, files) do
-    named = for {path, _size} <- files, do: {path, Paths.shown(path)}
-    loaded = Enum.zip([Native.load_cached(named, cache, Reader.max_bytes()), named, files])
-    missed = for {nil, _name, file} <- loaded, do: file
-    _ = if missed != [], do: prepare(folder)
-    {for({file, {_path, name}, _} <- loaded, file, do: {name, file}), missed}
   end
 
   @doc "Keeps a file that was just read."

@@ -7,6 +7,9 @@ defmodule Homolog.Clones.Index do
   alias Homolog.Native.Problem
   alias Homolog.Source.{Parser, Reader}
 
+  # Between batches, progress is shown and a killed caller stops.
+  @batch 1_000
+
   @enforce_keys [:config]
   defstruct [:config, :cache, files: %{}, skipped: %{}]
 
@@ -23,25 +26,35 @@ defmodule Homolog.Clones.Index do
   @spec load(Config.t(), progress()) :: t()
   def load(config, progress \\ fn _done, _total -> :ok end) do
     {files, unlisted} = Files.find(config.paths, config.ignore, config.language)
-    cache = Cache.open(config)
-    {cached, missed} = Cache.load(cache, files)
+    skipped = Map.new(unlisted, &{&1.file, &1})
+    cache = if files != [], do: Cache.open(config)
+    total = length(files)
 
-    index = %__MODULE__{
-      config: config,
-      cache: cache,
-      files: Map.new(cached),
-      skipped: Map.new(unlisted, &{&1.file, &1})
-    }
-
-    total = length(missed)
-
-    missed
-    |> Parallel.stream(&{Paths.shown(&1), read_and_store(&1, config, cache)})
+    files
+    |> Enum.chunk_every(@batch)
+    |> Stream.flat_map(&read_batch(&1, config, cache))
     |> Stream.with_index(1)
-    |> Enum.reduce(index, fn {{name, result}, done}, index ->
-      progress.(done, total)
-      put(index, name, result)
+    |> Enum.reduce(%__MODULE__{config: config, cache: cache, skipped: skipped}, fn
+      {{name, result}, done}, index ->
+        progress.(done, total)
+        put(index, name, result)
     end)
+  end
+
+  # Rust reads most files by itself, which spares each a process and its hops between schedulers.
+  defp read_batch(files, config, cache) do
+    named = for {path, _size} <- files, do: {path, Paths.shown(path)}
+    options = if only_elixir?(config), do: Config.for_native(config)
+
+    loaded =
+      Enum.zip([Native.load_for_clones(named, options, cache, Reader.max_bytes()), named, files])
+
+    left = for {nil, _named, file} <- loaded, do: file
+
+    Stream.concat(
+      for({file, {_path, name}, _} <- loaded, file, do: {name, {:ok, file}}),
+      Parallel.stream(left, &{Paths.shown(&1), read_and_store(&1, config, cache)})
+    )
   end
 
   defp read_and_store(path, config, cache) do
@@ -75,16 +88,19 @@ defmodule Homolog.Clones.Index do
   end
 
   defp scan(:elixir, name, text, config) do
-    {options, others?} = {Config.for_native(config), config.language != [:elixir]}
-    read = &Native.read_for_clones(name, text, &1, Parser.quirks(), options, others?)
+    {options, twin?} = {Config.for_native(config), not only_elixir?(config)}
+    read = &Native.read_for_clones(name, text, &1, Parser.quirks(), options, twin?)
 
-    if others?,
+    if twin?,
       do: with({:ok, ast} <- Parser.for_scan(text), do: read.(ast)),
       else: Parser.on_demand(text, read)
   end
 
   defp scan(language, name, text, config),
     do: Native.read_language_for_clones(name, text, "#{language}", Config.for_native(config))
+
+  # Beside other languages an Elixir file is read as MetaAST too, which takes Elixir's parser.
+  defp only_elixir?(config), do: config.language == [:elixir]
 
   @doc "Sets what reading the file `name` gave."
   @spec put(t(), String.t(), {:ok, reference()} | {:error, Error.t()}) :: t()

@@ -5,10 +5,10 @@ defmodule Homolog.Clones.Scan do
   alias Homolog.Clones.{Config, Index, Report}
   alias Homolog.Parallel
 
-  @doc "`progress` is called with the files read and their total, after each."
-  @spec run(Config.t(), Index.progress()) :: Report.t()
-  def run(config, progress \\ fn _done, _total -> :ok end) do
+  @doc "Reads the files of `config` and compares them."
+  @spec run(Config.t()) :: Report.t()
+  def run(config) do
     # The VM cannot see how much Rust holds for the files. It is freed when this process ends.
-    Parallel.apart(fn -> config |> Index.load(progress) |> Index.report() end)
+    Parallel.apart(fn -> config |> Index.load() |> Index.report() end)
   end
 end

@@ -11,7 +11,8 @@ defmodule Homolog.Refactor.Drafts do
   @spec load(t(), [String.t()]) :: t()
   def load(drafts, names) do
     missing = for name <- names, not is_map_key(drafts, name), do: {name, size(name)}
-    put(drafts, for({:ok, draft} <- Parallel.stream(missing, &Draft.read/1), do: draft))
+    read = Parallel.stream(missing, &Draft.read/1, large_heap: false)
+    put(drafts, for({:ok, draft} <- read, do: draft))
   end
 
   @doc "Adds drafts, or replaces them."

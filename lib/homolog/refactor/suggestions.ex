@@ -6,20 +6,12 @@ defmodule Homolog.Refactor.Suggestions do
   alias Homolog.Parallel
   alias Homolog.Refactor.{Drafts, Plan}
 
-  # The largest clones lie in the largest files, and parsing all those would slow every quick look.
-  @max_lines_for_top 5_000
-
-  @doc "For all clones, or for those of the `top` ones that are cheap, unless `config` declines."
+  @doc "For all clones, or for the `top` ones, unless `config` declines."
   @spec add(Report.t(), Config.t(), non_neg_integer()) :: Report.t()
   def add(report, config, top \\ 0)
   def add(report, %{suggest: false}, _top), do: report
   def add(report, _config, 0), do: suggest(report, report.clones)
-
-  def add(report, _config, top) do
-    lines = &Enum.sum(for name <- Plan.files(&1), do: report.files[name])
-    choose = &if(lines.([&1 | &2]) <= @max_lines_for_top, do: [&1 | &2], else: &2)
-    suggest(report, report.clones |> Enum.take(top) |> Enum.reduce([], choose))
-  end
+  def add(report, _config, top), do: suggest(report, Enum.take(report.clones, top))
 
   defp suggest(report, chosen) do
     advised = Parallel.apart(fn -> advise(chosen) end)

@@ -77,6 +77,9 @@ defmodule Homolog.Rewrite.Text do
       {:ok, _other} ->
         unsafe(old, new, "would read as other code than the rules give")
 
+      {:error, %Error{reason: :limit} = error} ->
+        {:error, %Error{reason: :limit, message: "as rewritten, " <> error.message}}
+
       {:error, %Error{} = error} ->
         unsafe(old, new, "would not parse (at its line #{error.line}: #{error.message})")
 

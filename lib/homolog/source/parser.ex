@@ -2,11 +2,14 @@ defmodule Homolog.Source.Parser do
   @moduledoc false
   # Elixir's own parser, without its warnings and with errors as `Homolog.Error`.
 
-  alias Homolog.Error
+  alias Homolog.{Error, Native, Terminal}
 
   # Elixir 1.15 alone reads `:warnings`.
   @positioned [columns: true, token_metadata: true, unescape: false] ++
                 [emit_warnings: false, warnings: false]
+
+  # No source this short can pass a limit.
+  @harmless_bytes 10_000
 
   @doc """
   Parses without creating atoms: each is `{"name"}`, which the NIF reads as one.
@@ -14,11 +17,9 @@ defmodule Homolog.Source.Parser do
   """
   @spec for_scan(String.t()) :: {:ok, term()} | {:error, Error.t()}
   def for_scan(source) do
-    case parse(source, static_atoms_encoder: &spell/2) do
-      {:ok, ast} -> {:ok, ast}
-      # The parser words some errors, and some warnings, only with real atoms.
-      {:error, error} -> if room_for_atoms?(source), do: parse(source, []), else: {:error, error}
-    end
+    # The parser words some errors, and some warnings, only with real atoms.
+    with {:error, %{reason: :syntax}} = error <- parse(source, static_atoms_encoder: &spell/2),
+         do: if(room_for_atoms?(source), do: parse(source, []), else: error)
   end
 
   @doc """
@@ -72,12 +73,30 @@ defmodule Homolog.Source.Parser do
   end
 
   defp parse(source, options, parser \\ &Code.string_to_quoted/2) do
-    with {:error, {location, problem, token}} <-
+    with :ok <- screen(source),
+         {:error, {location, problem, token}} <-
            parser.(source, [literal_encoder: &wrap/2] ++ options ++ @positioned),
          do: {:error, error(location, cause(source, location[:line]) <> describe(problem, token))}
   rescue
     exception -> {:error, error([], "Elixir's parser failed: #{Exception.message(exception)}")}
   end
+
+  defp screen(source) when byte_size(source) <= @harmless_bytes, do: :ok
+
+  defp screen(source) do
+    case Native.screen_source(source) do
+      nil ->
+        :ok
+
+      {what, limit, line, column} ->
+        message = "#{excess(what)}: over #{Terminal.number(limit)} #{what}"
+        {:error, %Error{reason: :limit, line: line, column: column, message: message}}
+    end
+  end
+
+  defp excess(:tokens), do: "too long"
+  defp excess(:digits), do: "a number is too long"
+  defp excess(:brackets), do: "nested too deep"
 
   defp guard_atoms(source),
     do: if(room_for_atoms?(source), do: [], else: [static_atoms_encoder: &make_atom/2])

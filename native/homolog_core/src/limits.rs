@@ -28,5 +28,14 @@ pub const MAX_FACT_BYTES: usize = 10_000;
 /// Bytes of source in one file, or in one string of a language other than Elixir.
 pub const MAX_SOURCE_BYTES: usize = 16 << 20;
 
+/// Tokens and comments in Elixir source. Elixir's parser takes up to a kilobyte for each.
+pub const MAX_TOKENS: usize = 2_000_000;
+
+/// Shifts and reductions that a grammar may take for one text. Each costs some 150 bytes.
+pub const MAX_GRAMMAR_STEPS: usize = 10_000_000;
+
+/// Characters in one number. Converting them takes quadratic time.
+pub const MAX_DIGITS: usize = 10_000;
+
 /// Nodes in one function that is translated to another language, or in the code outside functions.
 pub const MAX_TRANSLATED_NODES: usize = 5_000;

@@ -1,4 +1,4 @@
-//! A short run of every target that is the same each time, and the inputs that once broke one.
+//! A short run of every target that is the same each time.
 
 use fastrand::Rng;
 use homolog_fuzz::TARGETS;

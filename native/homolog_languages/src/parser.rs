@@ -1,6 +1,7 @@
-//! Runs a grammar, within a time limit and no further than its first error.
+//! Runs a grammar, within limits of time and steps, and no further than its first error.
 
 use crate::{Language, Reason, Refusal};
+use homolog_core::limits::MAX_GRAMMAR_STEPS;
 use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
@@ -10,6 +11,9 @@ use tree_sitter::{ParseOptions, ParseState, Parser, Tree};
 /// Real code takes a quarter of a second for each MiB.
 const PARSE_TIME: Duration = Duration::from_secs(5);
 const PARSE_TIME_PER_MIB: Duration = Duration::from_secs(3);
+
+/// How often tree-sitter reports its progress.
+const STEPS_PER_REPORT: usize = 100;
 
 /// How much text the parser gets at a time, and so how far it may read past an error.
 const CHUNK_BYTES: usize = 4096;
@@ -44,6 +48,10 @@ fn run(
 }
 
 pub fn parse(language: Language, text: &str) -> Result<Tree, Refusal> {
+    parse_within(language, text, MAX_GRAMMAR_STEPS)
+}
+
+fn parse_within(language: Language, text: &str, max_steps: usize) -> Result<Tree, Refusal> {
     let deadline = Instant::now() + PARSE_TIME + PARSE_TIME_PER_MIB * (text.len() >> 20) as u32;
     let (end, mut reached) = (Cell::new(text.len()), vec![0]);
     let tree = run(&mut new_parser(language), text, &end, |state| {
@@ -52,7 +60,7 @@ pub fn parse(language: Language, text: &str) -> Result<Tree, Refusal> {
         if state.has_error() {
             end.set(end.get().min(text.ceil_char_boundary(state.current_byte_offset() + 1)));
         }
-        Instant::now() > deadline
+        reached.len() * STEPS_PER_REPORT > max_steps || Instant::now() > deadline
     });
     match tree {
         Some(tree) if !tree.root_node().has_error() => Ok(tree),
@@ -69,7 +77,7 @@ pub fn parse(language: Language, text: &str) -> Result<Tree, Refusal> {
         None => Err(Refusal(
             Reason::Limit,
             reached.pop().unwrap_or(0),
-            "the parser takes too long on this".into(),
+            "too long or too hard to parse".into(),
         )),
     }
 }
@@ -143,4 +151,20 @@ fn unexpected(language: Language, text: &str, reached: usize) -> Refusal {
         }
     };
     Refusal(Reason::Syntax, offset, format!("syntax error: unexpected {what}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stops_where_the_steps_run_out() {
+        let text = "x = 1\n".repeat(1_000);
+        assert!(parse_within(Language::Python, &text, 100_000).is_ok());
+        let Err(Refusal(Reason::Limit, offset, _)) = parse_within(Language::Python, &text, 1_000)
+        else {
+            panic!("a thousand lines took under a thousand steps");
+        };
+        assert!((1..text.len() / 2).contains(&offset));
+    }
 }

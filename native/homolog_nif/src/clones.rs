@@ -1,6 +1,7 @@
 //! The NIFs behind `Homolog.Clones`.
 
 use crate::cache::{self, Cache};
+use crate::files::{self, path_of};
 use crate::meta::source_input;
 use crate::parsed::parsed;
 use crate::plain::Plain;
@@ -8,14 +9,49 @@ use crate::schedule::{Budget, run};
 use homolog_core::clones::baseline::Baseline;
 use homolog_core::clones::{self, Explanation, File, Options, Report};
 use homolog_core::meta::elixir;
+use homolog_core::parser::parse;
 use homolog_core::source::{self, ParserQuirks, Position};
-use rustler::{Env, Resource, ResourceArc, SerdeTerm, Term};
+use rayon::prelude::*;
+use rustler::{Binary, Env, Resource, ResourceArc, SerdeTerm, Term};
+use std::panic::catch_unwind;
+use std::path::{Path, PathBuf};
 
 /// A file that was read for a scan. It is freed with the last term that refers to it.
 pub struct Scanned(pub File);
 
 #[rustler::resource_impl]
 impl Resource for Scanned {}
+
+/// Reads, on all cores, those of the `{path, name}` that need no help from Elixir, and gives nil
+/// for the rest. Without `options` it only looks in the cache.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn load_for_clones(
+    files: Vec<(Binary, String)>,
+    options: Option<Plain<Options>>,
+    cache: Option<Cache>,
+    max_bytes: u64,
+) -> Vec<Option<ResourceArc<Scanned>>> {
+    let files: Vec<_> = files.into_iter().map(|(path, name)| (path_of(&path), name)).collect();
+    let cache = cache.map(|(folder, salt)| (path_of(&folder), salt.as_slice()));
+    let cache = cache.as_ref().map(|(folder, salt)| (folder.as_path(), *salt));
+    let options = options.as_ref().map(|options| &options.value);
+    let load = |path: &Path, name: &str| {
+        let mut text = String::from_utf8(files::read(path, max_bytes).ok()?).ok()?;
+        if text.starts_with('\u{FEFF}') || text.contains('\r') {
+            text = text.strip_prefix('\u{FEFF}').unwrap_or(&text).replace("\r\n", "\n");
+        }
+        cache.and_then(|cache| cache::load_file(name, &text, cache)).or_else(|| {
+            let options = options?;
+            let file = File::new(name.into(), text.clone(), parse(&text)?, options);
+            cache.map(|cache| cache::store_file(&file, cache));
+            Some(file)
+        })
+    };
+    // A file that panics is read again alone, and then skipped by its name.
+    let load = |(path, name): &(PathBuf, String)| catch_unwind(|| load(path, name)).ok()?;
+    let loaded: Vec<_> = files.par_iter().with_max_len(1).map(load).collect();
+    loaded.into_iter().map(|file| Some(ResourceArc::new(Scanned(file?)))).collect()
+}
 
 /// With `has_twin`, which needs `ast`, the file can also be compared with those of other languages.
 #[rustler::nif(schedule = "DirtyCpu")]

@@ -12,6 +12,8 @@ use std::sync::Arc;
 const NEVER_ENTERED: &[&str] =
     &["deps", "_build", "node_modules", "site-packages", "dist-newstyle"];
 
+const NO_REGULAR_FILE: &str = "it is no regular file";
+
 #[derive(NifTaggedEnum)]
 enum Found<'a> {
     /// With its size, which is 0 if it cannot be told. Reading the file will say why.
@@ -51,9 +53,8 @@ fn find_files<'a>(
                         continue;
                     }
                     found.push(match metadata {
-                        // Reading a pipe or a device might never end.
                         Ok(metadata) if !metadata.is_file() => {
-                            Found::Unreadable(name(path), "it is no regular file".into())
+                            Found::Unreadable(name(path), NO_REGULAR_FILE.into())
                         }
                         _ => Found::File(name(path), metadata.map_or(0, |metadata| metadata.len())),
                     });
@@ -151,28 +152,37 @@ impl Ignored {
 }
 
 #[derive(NifTaggedEnum)]
-enum Unread {
+pub enum Unread {
     TooLarge,
     Failed(String),
+}
+
+pub fn read(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Unread> {
+    let failed = |error: std::io::Error| {
+        Unread::Failed(match (error.kind(), path.read_link()) {
+            (ErrorKind::NotFound, Ok(target)) => format!("a broken link to {}", target.display()),
+            (ErrorKind::NotFound, Err(_)) => "no such file".into(),
+            (kind, _) => kind.to_string(),
+        })
+    };
+    let metadata = path.metadata().map_err(failed)?;
+    // Reading a pipe or a device might never end.
+    if !metadata.is_file() {
+        return Err(Unread::Failed(NO_REGULAR_FILE.into()));
+    }
+    if metadata.len() > max_bytes {
+        return Err(Unread::TooLarge);
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+    let file = std::fs::File::open(path).map_err(failed)?;
+    file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
+    if bytes.len() as u64 > max_bytes { Err(Unread::TooLarge) } else { Ok(bytes) }
 }
 
 /// One hop to a dirty scheduler, where Erlang's raw files take four.
 #[rustler::nif(schedule = "DirtyIo")]
 fn read_file<'a>(env: Env<'a>, path: Binary<'a>, max_bytes: u64) -> Result<Binary<'a>, Unread> {
-    let read = || {
-        let file = std::fs::File::open(path_of(&path))?;
-        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(max_bytes) as usize + 1);
-        file.take(max_bytes + 1).read_to_end(&mut bytes).map(|_| bytes)
-    };
-    match read() {
-        Ok(bytes) if bytes.len() as u64 > max_bytes => Err(Unread::TooLarge),
-        Ok(bytes) => Ok(NewBinary::from_slice(env, &bytes).into()),
-        Err(error) => Err(Unread::Failed(match (error.kind(), path_of(&path).read_link()) {
-            (ErrorKind::NotFound, Ok(target)) => format!("a broken link to {}", target.display()),
-            (ErrorKind::NotFound, Err(_)) => "no such file".into(),
-            (kind, _) => kind.to_string(),
-        })),
-    }
+    read(&path_of(&path), max_bytes).map(|bytes| NewBinary::from_slice(env, &bytes).into())
 }
 
 /// The BEAM files below `folder` with their sizes, in order. Build folders are ignored by git and

@@ -5,20 +5,35 @@ use crate::schedule::scheduled;
 use crate::term::{
     Dialect, Heap, Observer, Raw, decode, key, make_position, make_range, text_range,
 };
+use homolog_core::limits::{MAX_DEPTH, MAX_DIGITS, MAX_TOKENS};
 use homolog_core::source::annotate::{Additions, annotate};
 use homolog_core::source::edit::{self, Edit, Overlap};
+use homolog_core::source::screen::{self, Excess};
 use homolog_core::source::{
     ByteRange, Lines, Marks, ParserQuirks, Position, TextRange, estimate, lex,
 };
 use homolog_core::tree::{Kind, NodeId, PerNode};
 use rustler::types::atom;
-use rustler::{Binary, Term};
+use rustler::{Atom, Binary, Term};
 
-rustler::atoms!(outside, overlap);
+rustler::atoms!(outside, overlap, tokens, digits, brackets);
 
 /// Elixir has checked the encoding already.
 fn text<'a>(source: &Binary<'a>) -> &'a str {
     std::str::from_utf8(source.as_slice()).unwrap_or_default()
+}
+
+/// Gives nil, or `{what, its limit, line, column}`.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn screen_source(source: Binary) -> Option<(Atom, usize, u32, u32)> {
+    let text = text(&source);
+    let (excess, place) = screen::excess(text, &lex(text, ParserQuirks::default()))?;
+    let (what, limit) = match excess {
+        Excess::Tokens => (tokens(), MAX_TOKENS),
+        Excess::Digits => (digits(), MAX_DIGITS),
+        Excess::Brackets => (brackets(), MAX_DEPTH as usize),
+    };
+    Some((what, limit, place.line, place.column))
 }
 
 // Gives the tree with its comments, and the comments that follow it.

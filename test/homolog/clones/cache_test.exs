@@ -15,14 +15,21 @@ defmodule Homolog.Clones.CacheTest do
     %{folder: write(files), cache: write(%{})}
   end
 
-  # Gives how many files were parsed, once the report has proved to be the uncached one.
+  # Gives how many entries were written, once the report has proved to be the uncached one.
   defp parsed(%{folder: folder, cache: cache}, options \\ []) do
-    count = :counters.new(1, [])
+    before = entries(cache)
     config = Config.load!([folder], [config: false, cache_dir: cache] ++ options)
-    report = Scan.run(config, fn _done, _total -> :counters.add(count, 1, 1) end)
+    report = Scan.run(config)
     assert report.clones != []
     assert report == Scan.run(%{config | cache: false})
-    :counters.get(count, 1)
+    length(entries(cache) -- before)
+  end
+
+  # An entry is replaced by a rename, so its inode changes.
+  defp entries(cache) do
+    for path <- Path.wildcard("#{cache}/*/*"),
+        Path.basename(path) =~ ~r/^[0-9a-f]{32}$/,
+        do: {path, File.stat!(path).inode}
   end
 
   test "only changed files are parsed, whatever their size and time", context do
@@ -72,6 +79,6 @@ defmodule Homolog.Clones.CacheTest do
 
   test "a cache that cannot be written is none", context do
     context = %{context | cache: Path.join(context.folder, "a.ex")}
-    assert [parsed(context), parsed(context)] == [3, 3]
+    assert [parsed(context), parsed(context)] == [0, 0]
   end
 end

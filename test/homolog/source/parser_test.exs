@@ -48,6 +48,24 @@ defmodule Homolog.Source.ParserTest do
     assert share_of_same(nests) == 1
   end
 
+  test "source that would stall Elixir's parser is refused at its place" do
+    for {source, column, message} <- [
+          {"x = " <> String.duplicate("9", 10_001), 5, "over 10,000 digits"},
+          {String.duplicate("[", 1_000_000), 10_001, "over 10,000 brackets"},
+          {String.duplicate("1;", 1_000_001), 1, "over 2,000,000 tokens"}
+        ] do
+      scan = fn -> Homolog.Clones.analyze(".", cache: false).skipped end
+      assert [skipped] = Project.inside(%{"a.ex" => source}, scan)
+      assert {:error, parsed} = Homolog.Source.parse_string(source)
+      assert {:error, converted} = Homolog.Meta.Builder.from_source(source, :elixir)
+
+      for error <- [skipped, parsed, converted] do
+        assert %{reason: :limit, line: 1, column: ^column} = error
+        assert error.message =~ message
+      end
+    end
+  end
+
   test "a scan finds the same clone in a file that it declines" do
     plain = Project.module("A", Project.large())
     rare = plain <> "naïve = 1\n"

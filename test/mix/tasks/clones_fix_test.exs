@@ -65,10 +65,10 @@ defmodule Mix.Tasks.ClonesFixTest do
     end)
   end
 
-  test "the console parses long files again only under --top 0" do
+  test "the console suggests for each clone that it shows, unless told not to" do
     inside(Map.update!(files(), "lib/b.ex", &(&1 <> String.duplicate("\n", 5_000))), fn ->
-      assert mix_clones([]).out =~ ~r/For a suggestion: mix clones.explain.*Suggestion: extract/s
-      refute mix_clones(~w(--top 0)).out =~ "For a suggestion"
+      assert mix_clones([]).out =~ ~r/Suggestion: .*Suggestion: /s
+      refute mix_clones(~w(--no-suggest)).out =~ ~r/suggestion/i
     end)
   end
 

@@ -58,10 +58,7 @@ defmodule Homolog.Clones.Format.Console do
       Enum.map(listed, &["  ", place(&1), "\n"]),
       if(unlisted == [], do: [], else: more),
       code(clone.type, first, Enum.find(others, first, &(&1.source != first.source)), color?),
-      Advice.indented(
-        with [] <- Advice.sentences(clone),
-             do: ["For a suggestion: mix clones.explain #{clone.id}"]
-      ),
+      Advice.indented(Advice.sentences(clone)),
       "\n"
     ]
   end

@@ -3,6 +3,7 @@
 use super::cursor::Class;
 use super::draft::Id;
 use super::{Parser, require};
+use crate::limits::MAX_DIGITS;
 use crate::syntax::escape::unescape;
 use crate::tree::{Kind, sym};
 
@@ -62,6 +63,7 @@ fn character(text: &str) -> Option<u32> {
 
 /// None for an integer beyond 64 bits, and for a float at the edge of its range.
 fn number(text: &str) -> Option<Kind> {
+    require(text.len() <= MAX_DIGITS)?;
     let (radix, digits) = match text.split_at_checked(2) {
         Some(("0x", digits)) => (16, digits),
         Some(("0o", digits)) => (8, digits),

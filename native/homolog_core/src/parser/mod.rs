@@ -13,6 +13,7 @@ mod operators;
 mod quoted;
 
 use crate::compare::Hint;
+use crate::limits::MAX_TOKENS;
 use crate::source::{Anchors, ByteRange, Lexed, ParserQuirks, lex, ranges};
 use crate::tree::{Kind, NodeId, PerNode, Pool, Tree, sym};
 use cursor::{Class, Cursor};
@@ -72,6 +73,7 @@ pub fn parse(text: &str) -> Option<Parsed<'_>> {
         return None;
     }
     let lexed = lex(text, ParserQuirks::default());
+    require(lexed.tokens.len() + lexed.comments.len() <= MAX_TOKENS)?;
     let mut parser = Parser {
         cursor: Cursor::new(text, &lexed.tokens),
         draft: Draft::with_capacity(lexed.tokens.len()),
@@ -85,10 +87,10 @@ pub fn parse(text: &str) -> Option<Parsed<'_>> {
     Some(Parsed::new(tree, hints, &anchors, text, lexed))
 }
 
-/// Other line breaks than `\n`, and the marks of writing direction, which Elixir may refuse.
+/// NUL, other line breaks than `\n`, and the marks of writing direction, which Elixir may refuse.
 fn has_disputed_character(text: &str) -> bool {
     let is_disputed = |character| matches!(character, '\u{85}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.bytes().fold(false, |found, byte| found | matches!(byte, 0x0B..=0x0D))
+    text.bytes().fold(false, |found, byte| found | matches!(byte, 0 | 0x0B..=0x0D))
         || !text.is_ascii() && text.contains(is_disputed)
 }
 

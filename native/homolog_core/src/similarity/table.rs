@@ -19,22 +19,30 @@ struct Item {
     /// The label, or the shape if folded.
     key: Key,
     sort: Sort,
+    /// The root is its own.
+    parent: usize,
     children: Range<usize>,
+}
+
+impl Item {
+    fn can_reorder(&self) -> bool {
+        matches!(self.sort, Sort::Sequence | Sort::Lambda | Sort::Map) && self.children.len() > 1
+    }
 }
 
 /// A shrunken tree, breadth first: each item's children are adjacent, and after it.
 fn shrink(outline: &Outline, folds: impl Fn(&Node) -> bool) -> Vec<Item> {
-    let item = |index: usize| {
+    let item = |index: usize, parent| {
         let node = &outline.0[index];
         let (end, key) =
             if folds(node) { (outline.after(index), node.shape) } else { (index + 1, node.label) };
-        Item { nodes: index..end, key, sort: node.sort, children: 0..0 }
+        Item { nodes: index..end, key, sort: node.sort, parent, children: 0..0 }
     };
-    let mut items = vec![item(0)];
+    let mut items = vec![item(0, 0)];
     let mut next = 0;
     while let Some(Item { nodes, .. }) = items.get(next) {
         let (below, first) = (nodes.end..outline.after(nodes.start), items.len());
-        items.extend(outline.roots(below).map(item));
+        items.extend(outline.roots(below).map(|child| item(child, next)));
         items[next].children = first..items.len();
         next += 1;
     }
@@ -100,18 +108,20 @@ impl<'o> Table<'o> {
                     .zip(child_cells)
                     .for_each(|(cell, child)| *cell = cell.max(*child));
             }
-            let has_children = !self.left[row].children.is_empty();
-            for column in (0..width).rev() {
-                let (cells, right) = (&self.cells[row * width..], &self.right[column]);
-                let mut best =
-                    cells[right.children.clone()].iter().copied().fold(cells[column], Cell::max);
+            let (key, has_children) = (self.left[row].key, !self.left[row].children.is_empty());
+            for (column, right) in self.right.iter().enumerate().rev() {
+                let mut best = self.cells[row * width + column];
                 if has_children && !right.children.is_empty() {
                     let reordered = self.reordered(row, column).map_or(0, |found| found.weight);
                     best.forests =
                         best.forests.max(self.in_order(row, column, &mut line)).max(reordered);
                 }
-                best.trees = best.trees.max(best.forests + self.gain(row, column, renaming));
-                self.cells[row * width + column] = best;
+                let gain = if key == right.key { self.gain(row, column, renaming) } else { 0 };
+                best.trees = best.trees.max(best.forests + gain);
+                // Passing over the right node's parent, whose turn comes later.
+                let cells = &mut self.cells[row * width..];
+                cells[column] = best;
+                cells[right.parent] = cells[right.parent].max(best);
             }
         }
         self.trace(renaming)
@@ -128,13 +138,10 @@ impl<'o> Table<'o> {
     }
 
     /// The weight won by pairing the two items themselves.
-    #[inline]
     fn gain(&self, row: usize, column: usize, renaming: Option<&Renaming>) -> Weight {
-        let is_alike = self.left[row].key == self.right[column].key;
-        if is_alike { self.paired_weight(row, column, renaming) } else { 0 }
-    }
-
-    fn paired_weight(&self, row: usize, column: usize, renaming: Option<&Renaming>) -> Weight {
+        if self.left[row].key != self.right[column].key {
+            return 0;
+        }
         let weigh = |(in_left, in_right): (usize, usize)| {
             let (from, to) = (&self.outlines[0].0[in_left], &self.outlines[1].0[in_right]);
             let is_barred = from.sort == Sort::Variable
@@ -210,14 +217,11 @@ impl<'o> Table<'o> {
     /// Pairs statements, arms or fields in any order, the heaviest pair first.
     #[inline]
     fn reordered(&self, row: usize, column: usize) -> Option<Reordered> {
-        let can_reorder = |item: &Item| {
-            matches!(item.sort, Sort::Sequence | Sort::Lambda | Sort::Map)
-                && item.children.len() > 1
-        };
         let (left, right) = (&self.left[row], &self.right[column]);
-        if !can_reorder(left) || !can_reorder(right) {
-            return None;
-        }
+        (left.can_reorder() && right.can_reorder()).then(|| self.heaviest_pairs(left, right))
+    }
+
+    fn heaviest_pairs(&self, left: &Item, right: &Item) -> Reordered {
         let weight = |&(row, column): &(usize, usize)| self.cell(row, column).trees;
         let all = left
             .children
@@ -237,11 +241,8 @@ impl<'o> Table<'o> {
         });
         pairs.sort_unstable();
         let reorderings = pairs.windows(2).filter(|next| next[1].1 < next[0].1).count() as Weight;
-        Some(Reordered {
-            weight: pairs.iter().map(weight).sum::<Weight>() - reorderings,
-            reorderings,
-            pairs,
-        })
+        let weight = pairs.iter().map(weight).sum::<Weight>() - reorderings;
+        Reordered { weight, reorderings, pairs }
     }
 
     /// Reads the choices back out of the filled table.

@@ -8,6 +8,7 @@ mod lexer;
 mod lines;
 mod marks;
 mod ranges;
+pub mod screen;
 
 pub use lexer::{Lexed, ParserQuirks, Token, closer, lex};
 pub use lines::Lines;

@@ -36,13 +36,19 @@ pub fn ranges_below(
     for id in nodes.span(root).rev().map(NodeId::new) {
         let mut own = [anchors[id].main, anchors[id].last].map(|position| tokens.at(position));
         // The newest parsers place a body at the `do` before it.
-        own[0].take_if(|it| nodes.is_call(id, sym::BLOCK) && tokens.spells(Some(it.first), "do"));
+        own[0].take_if(|it| is_body(nodes, id) && tokens.spells(Some(it.first), "do"));
         let below = nodes.children(id).map(|child| extents[child.index() - root.index()]);
         extents[id.index() - root.index()] = (own.into_iter().chain(below).flatten())
             .reduce(|left, right| tokens.join(left, right))
             .map(|extent| tokens.balance(tokens.with_unrecorded(nodes, id, own[0], extent)));
     }
     extents.iter().map(|extent| extent.map(|extent| tokens.range(extent))).collect()
+}
+
+/// A block that is no wrapped atom.
+fn is_body(nodes: &Nodes, id: NodeId) -> bool {
+    nodes.is_call(id, sym::BLOCK)
+        && !(nodes[id].arity == 1 && matches!(nodes.kind(id.next()), Kind::Atom(_)))
 }
 
 /// The first and the last token of a node, by index.
