@@ -3,7 +3,6 @@ defmodule Homolog.LSP.Actions do
   # The edit of `mix clones --fix`, as a code action.
 
   alias Homolog.Clones.Format.Advice
-  alias Homolog.Clones.Index
   alias Homolog.LSP.Workspace
   alias Homolog.Refactor.{Draft, Drafts, Plan}
 
@@ -12,7 +11,7 @@ defmodule Homolog.LSP.Actions do
   def for_clones(_workspace, _uri, []), do: []
 
   def for_clones(workspace, uri, ids) do
-    clones = Enum.filter(Index.report(workspace.index).clones, &(&1.id in ids))
+    clones = Enum.filter(workspace.clones, &(&1.id in ids))
     {open, closed} = clones |> Plan.files() |> Enum.split_with(&workspace.buffers[&1])
 
     buffers =

@@ -133,11 +133,7 @@ defmodule Homolog.LSP.Server do
     if state.complaint, do: [], else: Actions.for_clones(state.workspace, uri, ids)
   rescue
     error in [ArgumentError, Homolog.Error] ->
-      notify(state, "window/showMessage",
-        type: 1,
-        message: "Homolog: " <> Exception.message(error)
-      )
-
+      complain(state, Exception.message(error))
       []
   end
 
@@ -173,13 +169,13 @@ defmodule Homolog.LSP.Server do
     %{state | workspace: workspace, published: current, stale?: false, owed: [], complaint: nil}
   rescue
     error in [ArgumentError, Homolog.Error] ->
-      complaint = "Homolog: " <> Exception.message(error)
-
-      if complaint != state.complaint,
-        do: notify(state, "window/showMessage", type: 1, message: complaint)
-
+      complaint = Exception.message(error)
+      if complaint != state.complaint, do: complain(state, complaint)
       %{state | stale?: false, complaint: complaint}
   end
+
+  defp complain(state, text),
+    do: notify(state, "window/showMessage", type: 1, message: "Homolog: " <> text)
 
   defp notify(state, method, params), do: Wire.write(state.device, method: method, params: params)
   defp reply(state, id, outcome), do: tap(state, &Wire.write(&1.device, [id: id] ++ outcome))

@@ -2,19 +2,20 @@ defmodule Homolog.LSP.Workspace do
   @moduledoc false
   # The project's files with the editor's buffers laid over them, and their diagnostics.
 
-  alias Homolog.Clones.{Config, Finding, Index}
+  alias Homolog.Clones.{Clone, Config, Finding, Index}
   alias Homolog.{Native, Parallel, Paths}
   alias Homolog.Source.Reader
 
   @warning 2
 
-  defstruct [:options, :index, buffers: %{}, unread: MapSet.new()]
+  defstruct [:options, :index, buffers: %{}, clones: [], unread: MapSet.new()]
 
   @typedoc "A buffer has its last text, and what Rust made of the last one that parsed."
   @type t :: %__MODULE__{
           options: {[Path.t()], keyword()},
           index: Index.t() | nil,
           buffers: %{String.t() => %{uri: String.t(), text: String.t(), parsed: String.t() | nil}},
+          clones: [Clone.t()],
           unread: MapSet.t(String.t())
         }
 
@@ -52,7 +53,7 @@ defmodule Homolog.LSP.Workspace do
   @spec forget_disk(t()) :: t()
   def forget_disk(workspace), do: %{workspace | index: nil}
 
-  @doc "Reads what changed. Raises `ArgumentError` on a wrong config."
+  @doc "Reads what changed, and finds the clones. Raises `ArgumentError` on a wrong config."
   @spec refresh(t()) :: t()
   def refresh(%__MODULE__{index: nil, options: {paths, options}} = workspace) do
     index = Index.load(Config.load!(paths, options))
@@ -63,6 +64,7 @@ defmodule Homolog.LSP.Workspace do
     workspace.unread
     |> Enum.filter(&(is_map_key(workspace.buffers, &1) and scanned?(workspace.index, &1)))
     |> Enum.reduce(%{workspace | unread: MapSet.new()}, &read_buffer/2)
+    |> then(&%{&1 | clones: Index.report(&1.index).clones})
   end
 
   defp read_buffer(name, %{index: index} = workspace) do
@@ -97,8 +99,7 @@ defmodule Homolog.LSP.Workspace do
 
   @doc "The diagnostics of each file that has any, by its URI."
   @spec diagnostics(t()) :: %{String.t() => [keyword()]}
-  def diagnostics(%__MODULE__{index: index} = workspace) do
-    clones = Index.report(index).clones
+  def diagnostics(%__MODULE__{index: index, clones: clones} = workspace) do
     fragments = Enum.flat_map(clones, & &1.fragments)
 
     places =

@@ -38,7 +38,11 @@ defmodule Homolog.Refactor.Fixer do
   defp rounds(%{only: only} = fixer) do
     clones = for clone <- Index.report(fixer.index).clones, only in [nil, clone.id], do: clone
     drafts = Drafts.load(fixer.drafts, Plan.files(clones))
-    fixer = Enum.reduce(clones, %{fixer | drafts: drafts, left: [], edited: MapSet.new()}, &fix/2)
+
+    {refusals, fresh} =
+      {standing_refusals(fixer), %{fixer | drafts: drafts, left: [], edited: MapSet.new()}}
+
+    fixer = Enum.reduce(clones, fresh, &fix(&1, &2, refusals[&1.fragments]))
 
     if Enum.empty?(fixer.edited),
       do: %{fixer | fixed: Enum.reverse(fixer.fixed), left: Enum.reverse(fixer.left)},
@@ -49,12 +53,24 @@ defmodule Homolog.Refactor.Fixer do
         })
   end
 
+  # The same places in the same files would only be refused again.
+  defp standing_refusals(fixer) do
+    for clone <- fixer.left,
+        not edited?(clone, fixer),
+        fixer.into == nil or elem(fixer.into, 1) not in fixer.edited,
+        into: %{},
+        do: {clone.fragments, {:error, clone.refusal}}
+  end
+
+  defp edited?(clone, fixer), do: Enum.any?(clone.fragments, &(&1.file in fixer.edited))
+
   defp scan(index, %{name: name, text: text}),
     do: Index.put(index, name, Index.read_text(name, text, index.config))
 
   # The places of a clone in an edited file are stale, so it waits for the next round.
-  defp fix(clone, fixer) do
-    with false <- Enum.any?(clone.fragments, &(&1.file in fixer.edited)),
+  defp fix(clone, fixer, refused) do
+    with false <- edited?(clone, fixer),
+         nil <- refused,
          plan = Plan.new(clone, fixer.drafts, fixer.into),
          {:ok, drafts} <- Plan.carry_out(plan) do
       %{
