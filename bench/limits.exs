@@ -1,13 +1,12 @@
 # Gives the tasks files past each limit, in a VM with capped memory and time.
+Code.require_file("support/commands.exs", __DIR__)
 Code.require_file("support/timing.exs", __DIR__)
 
 defmodule Bench.Limits do
-  @cap ~w(prlimit --data=4000000000 timeout 60)
+  @cap ~w(prlimit --data=4000000000 timeout --signal=KILL 60)
 
   def run do
     IO.puts(Bench.Timing.machine())
-    # A VM puts its own folder first on the path, and the `erl` there may not know where OTP is.
-    System.put_env("PATH", "#{:code.root_dir()}/bin:#{System.get_env("PATH")}")
     folder = Path.join(System.tmp_dir!(), "homolog-limits-#{System.pid()}")
 
     for {name, files} <- inputs() do
@@ -25,22 +24,21 @@ defmodule Bench.Limits do
     [
       {"a file of 1 GiB", [{"a.ex", List.duplicate(String.duplicate("x\n", 2 ** 19), 1024)}]},
       {"10,001 levels", [{"a.ex", nest.("[", "]", 10_001)}]},
-      {"1,000,000 levels", [{"a.ex", nest.("[", "]", 1_000_000)}]},
       {"8,000,000 levels", [{"a.ex", nest.("[", "]", 8_000_000)}]},
-      {"16 MiB of small numbers", [{"a.ex", ["[", String.duplicate("1,", 8_000_000), "]"]}]},
       {"a number of 4,000,000 digits", [{"a.ex", String.duplicate("9", 4_000_000)}]},
       {"2,000,000 names in 200 files", for(file <- 1..200, do: {"#{file}.ex", names.(file)})},
       {"the same, each with an error", for(n <- 1..200, do: {"#{n}.ex", [names.(n), " +"]})}
     ] ++
-      for extension <- ~w(py rb js erl hs) do
-        {"1,000,000 levels, .#{extension}",
-         [{"a.#{extension}", ["x = ", nest.("[", "]", 1_000_000)]}]}
-      end
+      for {name, text} <- [
+            {"1,000,000 levels", nest.("[", "]", 1_000_000)},
+            {"16 MiB of small numbers", ["[", String.duplicate("1,", 8_000_000), "1]"]}
+          ],
+          extension <- ~w(ex py rb js erl hs),
+          do: {"#{name}, .#{extension}", [{"a.#{extension}", ["x = ", text]}]}
   end
 
   defp scan(folder) do
-    task = ["-e", "Mix.Tasks.Clones.run(System.argv())", "--", folder, "--language", "all"]
-    elixir = ["elixir", "-pa", Application.app_dir(:homolog, "ebin") | task] ++ ["--no-cache"]
+    elixir = Bench.Commands.task(Mix.Tasks.Clones, [folder | ~w(--language all --no-cache)])
     options = [stderr_to_stdout: true, env: [{"ERL_CRASH_DUMP_SECONDS", "0"}]]
     {output, status} = System.cmd("time", ["-f", "%e s, %M kB" | @cap ++ elixir], options)
     lines = output |> String.split("\n", trim: true) |> Enum.reject(&(&1 =~ ~r/^Read /))

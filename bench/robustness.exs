@@ -20,7 +20,7 @@ defmodule Bench.Robustness do
   def run(_arguments), do: Mix.raise("usage: #{@usage}")
 
   defp calls do
-    {pattern, rule} = {quote(do: f(a, b)), Rewrite.rule!("f(a, b)", "g(b, a)")}
+    {pattern, rule} = {quote(do: Map.get(a, b)), Rewrite.rule!("f(a, b)", "g(b, a)")}
 
     [
       normalize: &Normalizer.normalize(&1.ast, @abstract),

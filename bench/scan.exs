@@ -1,8 +1,11 @@
 # Times whole processes: the parse floor, a scan, a search, and any other command on the same folders.
+Code.require_file("support/commands.exs", __DIR__)
 Code.require_file("support/corpus.exs", __DIR__)
 Code.require_file("support/timing.exs", __DIR__)
 
 defmodule Bench.Scan do
+  alias Bench.Commands
+
   @usage ~S|mix run bench/scan.exs [--rounds 7] [--peer "COMMAND"]... FOLDER...|
 
   @pattern "Enum.map(list, f) |> Enum.join(separator)"
@@ -24,18 +27,13 @@ defmodule Bench.Scan do
     lines = files |> Enum.map(&length(:binary.matches(File.read!(&1), "\n"))) |> Enum.sum()
     IO.puts("#{length(files)} files, #{lines} lines; #{Bench.Timing.machine()}")
 
-    # A VM puts its own folder first on the path, and the `erl` there may not know where OTP is.
-    System.put_env("PATH", "#{:code.root_dir()}/bin:#{System.get_env("PATH")}")
-    homolog = ["elixir", "-pa", Application.app_dir(:homolog, "ebin"), "-e"]
     peers = for peer <- Keyword.get_values(options, :peer), do: OptionParser.split(peer)
 
     jobs = [
-      {"parse floor", ["elixir", "-e", @floor, "--" | folders]},
-      {"starting the VM", ["elixir", "-e", ":ok"]},
-      {"mix clones",
-       homolog ++ ["Mix.Tasks.Clones.run(System.argv())", "--", "--no-cache" | folders]},
-      {"mix homolog.search",
-       homolog ++ ["Mix.Tasks.Homolog.Search.run(System.argv())", "--", @pattern | folders]}
+      {"parse floor", Commands.elixir(@floor, folders)},
+      {"starting the VM", Commands.elixir(":ok", [])},
+      {"mix clones", Commands.task(Mix.Tasks.Clones, ["--no-cache" | folders])},
+      {"mix homolog.search", Commands.task(Mix.Tasks.Homolog.Search, [@pattern | folders])}
       | for(peer <- peers, do: {hd(peer), peer ++ folders})
     ]
 
