@@ -31,7 +31,7 @@ pub const MAX_SOURCE_BYTES: usize = 16 << 20;
 /// Tokens and comments in Elixir source. Elixir's parser takes up to a kilobyte for each.
 pub const MAX_TOKENS: usize = 2_000_000;
 
-/// Shifts and reductions that a grammar may take for one text. Each costs some 150 bytes.
+/// Shifts and reductions that a grammar may take for one text. Each costs some 80 bytes.
 pub const MAX_GRAMMAR_STEPS: usize = 10_000_000;
 
 /// Characters in one number. Converting them takes quadratic time.

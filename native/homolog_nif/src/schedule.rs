@@ -43,9 +43,15 @@ impl Budget {
         }
     }
 
+    /// For work that cannot stop halfway. The next check counts it.
+    #[inline]
+    pub fn owe(&mut self, units: usize) {
+        self.spent = self.spent.saturating_add(units);
+    }
+
     #[inline]
     pub fn spend<'a>(&mut self, units: usize) -> Result<(), Problem<'a>> {
-        self.spent = self.spent.saturating_add(units);
+        self.owe(units);
         self.check(0)
     }
 

@@ -165,9 +165,10 @@ impl<'a> Observer<'a> for CommentSpan {
 
 scheduled! {
     fn range / range_dirty<'a>(heap, budget, ast: Term<'a>, with_comments: bool, map_starts_at_brace: bool) {
+        // Reading a node's metadata costs far more than reading the node.
+        budget.weigh(8);
         let mut seen: (PerNode<Marks>, CommentSpan) = Default::default();
         let tree = decode(heap, ast.into(), Dialect::RAW, budget, &mut seen)?.tree;
-        budget.spend(2 * tree.nodes.count())?;
         let own = estimate::range(&tree, &seen.0, ParserQuirks { map_starts_at_brace, ..Default::default() });
         let range = own.into_iter().chain(seen.1.0.filter(|_| with_comments)).reduce(TextRange::join);
         Ok(range.map_or(atom::nil().into(), |range| make_range(heap, range)))

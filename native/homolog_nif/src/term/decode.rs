@@ -12,6 +12,9 @@ use rustler::NifUnitEnum;
 use std::borrow::Cow;
 use std::cell::RefCell;
 
+/// A name that is new to a tree is interned, and later numbered or bound, at the cost of this many nodes.
+const NAME_WEIGHT: usize = 4;
+
 /// Whether strings still hold their escape sequences, as under `unescape: false`.
 #[derive(Clone, Copy, PartialEq, Eq, NifUnitEnum)]
 pub enum Escaping {
@@ -390,6 +393,7 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
             && let Some(index) = symbol.local_index()
             && index >= self.inputs.atoms.len()
         {
+            self.budget.owe(NAME_WEIGHT);
             self.inputs.atoms.resize(index, None);
             self.inputs.atoms.push(Some(term));
         }
