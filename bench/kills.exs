@@ -27,7 +27,7 @@ defmodule Bench.Kills do
   defp sources do
     for number <- 1..100, into: %{"baseline.json" => ~S|{"schema_version": 1, "clones": []}|} do
       body =
-        "list |> Enum.map(&step#{number}(&1, 1)) |> Enum.zip_with(Enum.reverse(list), &max/2)"
+        "list |> Enum.map(&Steps.run#{number}(&1, 1)) |> Enum.zip_with(Enum.reverse(list), &max/2)"
 
       copies = for name <- ~w(a b), do: "  def #{name}(list) do\n    {#{body}, #{body}}\n  end\n"
       {"#{number}.ex", "defmodule M#{number} do\n#{Enum.join(copies, "\n")}end\n"}

@@ -13,9 +13,8 @@ defmodule Bench.Meta do
   def run(arguments) do
     {options, folders} = OptionParser.parse!(arguments, strict: [failures: :boolean])
     folders = Corpus.folders!(folders, "mix run bench/meta.exs [--failures] FOLDER...")
-    files = for {path, source, _ast} <- Corpus.parsed(folders), do: {path, source}
+    {files, results} = Corpus.check_each(folders, &check/1)
     IO.puts("#{length(files)} files; #{Timing.machine()}")
-    results = files |> Task.async_stream(&check/1, timeout: :infinity) |> Enum.map(&elem(&1, 1))
 
     for {law, _} <- hd(results).faults do
       failures =

@@ -14,13 +14,8 @@ defmodule Bench.Source do
 
   def run(arguments) do
     {options, folders} = OptionParser.parse!(arguments, strict: [failures: :boolean])
-
-    files =
-      for {path, source, _} <- folders |> Corpus.folders!(@usage) |> Corpus.parsed(),
-          do: {path, source}
-
+    {files, results} = folders |> Corpus.folders!(@usage) |> Corpus.check_each(&check/1)
     IO.puts("#{length(files)} files; #{Timing.machine()}")
-    results = files |> Task.async_stream(&check/1, timeout: :infinity) |> Enum.map(&elem(&1, 1))
 
     for law <- [:printed, :edited, :ranges] do
       total = results |> Enum.map(&elem(&1[law], 0)) |> Enum.sum()

@@ -18,6 +18,12 @@ defmodule Bench.Corpus do
         do: {path, source, ast}
   end
 
+  @doc "The `{path, source}` of those files, and what `check` gives for each, on all cores."
+  def check_each(folders, check) do
+    files = for {path, source, _ast} <- parsed(folders), do: {path, source}
+    {files, files |> Task.async_stream(check, timeout: :infinity) |> Enum.map(&elem(&1, 1))}
+  end
+
   @doc "`Code.string_to_quoted/2` without its warnings."
   def parse(source, options \\ []) do
     Code.string_to_quoted(source, [emit_warnings: false] ++ options)
