@@ -12,9 +12,26 @@ defmodule Homolog.Command do
   """
   @spec run((() -> 0..2)) :: :ok
   def run(job) do
-    case status(job) do
+    case in_utf8(fn -> status(job) end) do
       0 -> :ok
       status -> exit({:shutdown, status})
+    end
+  end
+
+  # Under LANG=C, OTP 26 and later would print `ü` as one byte and `漢` as `\x{6F22}`, in JSON too.
+  defp in_utf8(job) do
+    narrow =
+      for device <- [:standard_io, :standard_error],
+          options = :io.getopts(device),
+          is_list(options) and options[:encoding] == :latin1,
+          do: device
+
+    Enum.each(narrow, &:io.setopts(&1, encoding: :unicode))
+
+    try do
+      job.()
+    after
+      Enum.each(narrow, &:io.setopts(&1, encoding: :latin1))
     end
   end
 

@@ -52,6 +52,12 @@ defmodule Homolog.FilesTest do
       assert {"No clones" <> _, 0} = in_c_locale(Mix.Tasks.Clones, ~w(. --ignore ø.ex), folder)
     end
 
+    test "JSON and errors are in UTF-8", %{folder: folder} do
+      assert {json, 1} = in_c_locale(Mix.Tasks.Clones, ~w(. --format json), folder)
+      assert json =~ ~s("file": "ü/ß.ex") and json =~ ~s("file": "ø.ex")
+      assert {"error: 漢字" <> _, 2} = in_c_locale(Mix.Tasks.Clones, ["漢字"], folder)
+    end
+
     test "files are written under their names, and through links", %{folder: folder} do
       File.ln_s!("ü/漢.ex", Path.join(folder, "ñ.ex"))
       rewrite = ["M.größe(x, y)", "M.maß(y, x)", "ñ.ex", "--write"]
