@@ -113,7 +113,7 @@ pub fn min_lighter_mass(options: &Options) -> Mass {
 struct Search<'s> {
     corpus: &'s Corpus<'s>,
     units: &'s [Unit],
-    index: Index<'s>,
+    index: Index,
     states: Vec<State>,
     /// Two copies weigh about the same, so they are often in one batch and look for each other.
     aligned: Mutex<FxHashMap<u128, Arc<OnceCell<Similarity>>>>,
@@ -136,11 +136,10 @@ impl Search<'_> {
         let substance = || self.substance(number);
         let min_share = substance::min_share(self.corpus.options) - 1e-9;
         let promising = |number: usize| {
-            let (other, overlap) = (&self.units[number], unit.overlap(&self.units[number]));
-            let is_promising = self.index.suffices(overlap, unit, other)
-                && !other.touches(&unit.spans)
+            let other = &self.units[number];
+            let distance = self.index.distance(unit, other)?;
+            let is_promising = !other.touches(&unit.spans)
                 && substance().share(self.substance(number)) >= min_share;
-            let distance = unit.weight + other.weight - 2 * overlap;
             is_promising.then(|| (self.states[number] != State::Free, distance, number))
         };
         let mut others: Vec<_> = others.into_iter().filter_map(promising).collect();

@@ -26,17 +26,6 @@ pub struct Unit {
 }
 
 impl Unit {
-    /// The weight of the labels in both, wherever they stand. No alignment can pair more.
-    pub fn overlap(&self, other: &Unit) -> Weight {
-        let (mut left, mut right, mut overlap) = (0, 0, 0);
-        while let (Some(ours), Some(theirs)) = (self.counts.get(left), other.counts.get(right)) {
-            overlap += if ours.rank == theirs.rank { ours.weight.min(theirs.weight) } else { 0 };
-            left += usize::from(ours.rank <= theirs.rank);
-            right += usize::from(theirs.rank <= ours.rank);
-        }
-        overlap
-    }
-
     pub fn touches(&self, sorted: &[Span]) -> bool {
         self.spans.iter().any(|span| span.overlapping(sorted).next().is_some())
     }
