@@ -2,13 +2,29 @@ defmodule Homolog.Terminal do
   @moduledoc false
   # Text for people at a terminal.
 
-  @control ~r/[\x{0}-\x{8}\x{A}-\x{1F}\x{7F}-\x{9F}\x{2028}-\x{202E}\x{2066}-\x{2069}]/u
+  defguardp is_control(code)
+            when (code < 0x20 and code != ?\t) or code in 0x7F..0x9F or code in 0x2028..0x202E or
+                   code in 0x2066..0x2069
 
   @doc "Shows control characters as escapes, so that scanned text cannot steer the terminal."
   @spec inert(String.t()) :: String.t()
-  def inert(text) do
-    Regex.replace(@control, text, fn <<code::utf8>> -> "\\u{#{Integer.to_string(code, 16)}}" end)
+  def inert(text), do: inert(text, "")
+
+  defp inert(text, done) do
+    rest = skip_plain(text)
+    plain = binary_part(text, 0, byte_size(text) - byte_size(rest))
+
+    case rest do
+      "" -> done <> plain
+      <<code::utf8, rest::binary>> -> inert(rest, done <> plain <> "\\u{#{hex(code)}}")
+      <<byte, rest::binary>> -> inert(rest, done <> plain <> "\\x#{hex(byte)}")
+    end
   end
+
+  defp skip_plain(<<code::utf8, rest::binary>>) when not is_control(code), do: skip_plain(rest)
+  defp skip_plain(rest), do: rest
+
+  defp hex(number), do: Integer.to_string(number, 16)
 
   @doc "Whether to use colour, given what the user asked for, if anything."
   @spec color?(boolean() | nil) :: boolean()

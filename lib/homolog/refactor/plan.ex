@@ -40,7 +40,9 @@ defmodule Homolog.Refactor.Plan do
     do: Homolog.Languages.of_path(name) in [:elixir, nil]
 
   defp current?(_fragment, nil), do: false
-  defp current?(fragment, draft), do: String.replace(draft.text, "\r\n", "\n") =~ fragment.source
+
+  defp current?(%{source: source}, %{text: text}),
+    do: text =~ source or String.replace(text, "\r\n", "\n") =~ source
 
   # A script such as mix.exs runs without the project's modules.
   defp sees_project?(name), do: String.ends_with?(name, [".ex", "_test.exs"])
