@@ -39,3 +39,6 @@ pub const MAX_DIGITS: usize = 10_000;
 
 /// Nodes in one function that is translated to another language, or in the code outside functions.
 pub const MAX_TRANSLATED_NODES: usize = 5_000;
+
+/// Nodes that a translation may make for each node of its source.
+pub const MAX_TRANSLATION_GROWTH: usize = 25;

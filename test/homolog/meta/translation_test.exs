@@ -262,4 +262,28 @@ defmodule Homolog.Meta.TranslationTest do
     assert {:error, %Error{message: message}} = translate(branches, :python, :erlang)
     assert message =~ "too many ways"
   end
+
+  test "nested code that doubles at each level is refused, with a place" do
+    for {from, frame, level} <- [
+          {:javascript, "HOLE", "HOLE++"},
+          {:javascript, "function f(x) { return HOLE; }",
+           "y => { for (let i = 0; i < 3; i += (HOLE)) { if (i) continue; y += i; } return y; }"},
+          {:ruby, "def f(x)\nHOLE\nend", "case x\nwhen 1, 2 then HOLE\nelse 2\nend"},
+          {:ruby, "def f(x)\nHOLE\nend", "case x\nin [y] | 1 then HOLE\nend"}
+        ],
+        to <- [:python, :erlang] do
+      source = Enum.reduce(1..50, frame, fn _, it -> String.replace(it, "HOLE", level) end)
+
+      assert {:error, %Error{line: line}} =
+               translate(String.replace(source, "HOLE", "x"), from, to)
+
+      assert is_integer(line)
+    end
+  end
+
+  test "a long chain of branches is no such code" do
+    arms = Enum.map_join(1..300, &"  elif x == #{&1}:\n    return x * #{&1} + 1\n")
+    source = "def f(x):\n  if x == 0:\n    return 0\n#{arms}  return 1"
+    assert {:ok, _} = translate(source, :python, :ruby)
+  end
 end

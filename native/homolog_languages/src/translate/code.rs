@@ -1,5 +1,6 @@
 //! Code with the same meaning in every language.
 
+use super::growth::{self, Ticket};
 use homolog_core::tree::NodeId;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,12 +88,21 @@ pub enum Role {
     Getter,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Code {
     pub form: Form,
     pub parts: Vec<Code>,
     /// The root, for code that has the origin of what is around it.
     pub origin: NodeId,
+    pub _ticket: Ticket,
+}
+
+impl Clone for Code {
+    fn clone(&self) -> Self {
+        let Self { form, parts, origin, _ticket } = self;
+        growth::reach(*origin);
+        Self { form: form.clone(), parts: parts.clone(), origin: *origin, _ticket: _ticket.clone() }
+    }
 }
 
 impl From<Form> for Code {
@@ -103,7 +113,8 @@ impl From<Form> for Code {
 
 impl Form {
     pub fn of(self, parts: impl Into<Vec<Code>>) -> Code {
-        Code { form: self, parts: parts.into(), origin: NodeId::ROOT }
+        let _ticket = Ticket::for_new_code();
+        Code { form: self, parts: parts.into(), origin: NodeId::ROOT, _ticket }
     }
 }
 
@@ -135,6 +146,7 @@ pub fn failure() -> Code {
 
 impl Code {
     pub fn at(self, origin: NodeId) -> Self {
+        growth::reach(origin);
         Self { origin: if self.origin == NodeId::ROOT { origin } else { self.origin }, ..self }
     }
 

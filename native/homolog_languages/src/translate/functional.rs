@@ -5,10 +5,11 @@
 //! and any other loop a function that calls itself.
 
 use super::code::{Code, Form, Role, Signature, arm, idiom, variable};
+use super::growth::Outgrown;
 use super::matching::{with_one_clause, without_match};
 use super::names::Names;
 use super::renaming::bound_once;
-use super::{Dialect, Outcome, refuse};
+use super::{Dialect, Outcome, refuse, too_many_ways};
 use homolog_core::limits::MAX_TRANSLATED_NODES;
 
 /// How many times over a function may be copied into its own branches.
@@ -179,7 +180,7 @@ impl Lowering<'_> {
             let (code, rest) = (statement.clone(), &all[index + 1..]);
             code.visit(&mut |_| self.fuel = self.fuel.saturating_sub(1));
             if self.fuel == 0 {
-                return refuse(code.origin, "this code has too many ways through it to translate");
+                return too_many_ways(Outgrown(code.origin));
             }
             let is_last = rest.iter().all(Code::is_comment);
             let ending = match code.form {

@@ -9,6 +9,7 @@
 mod code;
 mod emit;
 mod functional;
+mod growth;
 mod idioms;
 mod imperative;
 mod lift;
@@ -18,6 +19,7 @@ mod renaming;
 
 use crate::Language;
 use code::Code;
+use growth::Outgrown;
 use homolog_core::meta::{Fault, Meta};
 use homolog_core::tree::{NodeId, PerNode};
 
@@ -71,6 +73,10 @@ fn refuse<T>(node: NodeId, message: impl Into<String>) -> Outcome<T> {
     Err(Fault { node, message: message.into() })
 }
 
+fn too_many_ways<T>(Outgrown(node): Outgrown) -> Outcome<T> {
+    refuse(node, "this code has too many ways through it to translate")
+}
+
 pub struct Translated {
     pub meta: Meta<'static>,
     /// The node of the first tree that each was made for.
@@ -80,13 +86,17 @@ pub struct Translated {
 /// `meta` must conform. A fault is a node that `to` has no way to say.
 pub fn translate(meta: &Meta, from: Dialect, to: Dialect) -> Outcome<Translated> {
     let work = || {
+        growth::allow_for(meta[NodeId::ROOT].size as usize);
         let (code, mut names) = lift::lift(meta, from, to)?;
         let lower = if to.is_functional() { functional::lower } else { imperative::lower };
         emit::emit(meta, &lower(code, to, &mut names)?, to, &names)
     };
     std::thread::scope(|scope| {
         match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Ok(thread) => thread.join().unwrap_or_else(|cause| match cause.downcast() {
+                Ok(outgrown) => too_many_ways(*outgrown),
+                Err(panic) => std::panic::resume_unwind(panic),
+            }),
             Err(error) => refuse(NodeId::ROOT, format!("no thread could be started: {error}")),
         }
     })

@@ -2,10 +2,11 @@
 
 use super::Dialect;
 use super::code::{Code, Form, variable};
+use rustc_hash::FxHashSet;
 
 pub fn bound_once(mut code: Code, to: Dialect) -> Code {
     if to != Dialect::Elixir {
-        let taken = code.variables();
+        let taken = code.variables().into_iter().collect();
         Renaming {
             taken,
             bound: Vec::new(),
@@ -18,7 +19,7 @@ pub fn bound_once(mut code: Code, to: Dialect) -> Code {
 }
 
 struct Renaming {
-    taken: Vec<String>,
+    taken: FxHashSet<String>,
     /// In Erlang a name stays bound after the branch that binds it.
     bound: Vec<String>,
     scope: Vec<(String, Code)>,
@@ -36,7 +37,7 @@ impl Renaming {
             } else {
                 name.clone()
             };
-            self.taken.push(new.clone());
+            self.taken.insert(new.clone());
             self.bound.push(name.clone());
             self.scope.insert(0, (name, variable(&new)));
         }
