@@ -163,4 +163,17 @@ defmodule Homolog.Clones.LanguagesTest do
     assert %{clones: [], stats: %{accepted: 1}} =
              scan(folder, [], language: :all, baseline: baseline)
   end
+
+  test "updates that are nested in their own targets are scanned in proportion to their size",
+       %{tmp_dir: folder} do
+    for nested <- [
+          "x" <> String.duplicate("++", 100),
+          String.duplicate("a[", 100) <> "i" <> String.duplicate("] += 1", 100),
+          String.duplicate("a[() => { ", 100) <> "i" <> String.duplicate(" }]++", 100)
+        ] do
+      report = scan(folder, %{"a.js" => nested, "b.js" => nested}, language: [:javascript])
+      assert [%{type: :type_i, mass: mass}] = report.clones
+      assert mass in 100..2_000
+    end
+  end
 end

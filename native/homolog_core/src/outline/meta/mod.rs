@@ -302,7 +302,12 @@ impl<'b> Builder<'b> {
                     Sort::Binding,
                     1,
                 );
-                self.task(Task::Node(target), true, false);
+                // `a += b` has its target twice, which would double `a[a[i]++]++` at each level.
+                let is_update = |id: NodeId| meta[id].kind == Type::AugmentedAssignment;
+                let mut in_target = (target.index()..meta.after(target).index()).map(NodeId::new);
+                if !(is_update(id) && in_target.any(is_update)) {
+                    self.task(Task::Node(target), true, false);
+                }
                 self.task(
                     if kind == Type::AugmentedAssignment {
                         Task::Operation(id)
