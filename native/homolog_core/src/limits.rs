@@ -42,3 +42,8 @@ pub const MAX_TRANSLATED_NODES: usize = 5_000;
 
 /// Nodes that a translation may make for each node of its source.
 pub const MAX_TRANSLATION_GROWTH: usize = 25;
+
+/// A result would pass [`MAX_GROWTH`]. A rule that repeats a variable, for one, doubles the code at
+/// each level of nesting.
+#[derive(Debug)]
+pub struct TooLarge;

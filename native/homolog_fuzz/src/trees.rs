@@ -1,7 +1,7 @@
 //! Any tree that decoding can give, through all that the core does with trees.
 
 use homolog_core::compare::generalize::{Piece, generalize};
-use homolog_core::compare::{Forest, Hint, NormalForm, Walk, is_equal, isomorphism};
+use homolog_core::compare::{NormalForm, Walk, is_equal, isomorphism};
 use homolog_core::hash::digest;
 use homolog_core::meta::elixir::{self, Input, Purpose, from_quoted, to_quoted};
 use homolog_core::meta::op_kind::BUILT_IN;
@@ -9,8 +9,9 @@ use homolog_core::meta::project::project;
 use homolog_core::meta::validate::validate;
 use homolog_core::normalize::{Options, normalize};
 use homolog_core::rewrite::Rewriter;
+use homolog_core::scope::Forest;
 use homolog_core::similarity::{prepare, similarity};
-use homolog_core::syntax::definition_head;
+use homolog_core::syntax::{Hint, definition_head};
 use homolog_core::tree::{Builder, Kind, NodeId, PerNode, Pool, Symbol, Tree, Variable, sym};
 
 const NAMES: [&str; 16] = [

@@ -3,8 +3,8 @@
 use crate::problem::Problem;
 use crate::schedule::{Budget, scheduled};
 use crate::term::{Dialect, Heap, Hints, Raw, decode_all, key, make_atom, spelling};
-use homolog_core::compare::{self, Finding, Forest, NormalForm, Verdict, Walk};
-use homolog_core::scope::Binding;
+use homolog_core::compare::{self, Finding, NormalForm, Verdict, Walk};
+use homolog_core::scope::{Binding, Forest};
 use homolog_core::source::Position;
 use homolog_core::syntax::local_name;
 use homolog_core::tree::{Kind, NodeId, PerNode};

@@ -7,8 +7,9 @@ use crate::term::{
     Decoded, Dialect, Encoder, Heap, Hints, InputTerms, Observer, Raw, decode, decode_all,
     make_atom,
 };
+use homolog_core::limits::TooLarge;
 use homolog_core::rewrite::text::{Sheets, meaning, splice};
-use homolog_core::rewrite::{Hazard, Match, Refusal, Rewriter, TooLarge};
+use homolog_core::rewrite::{Hazard, Match, Refusal, Rewriter};
 use homolog_core::source::{Anchors, ByteRange, ParserQuirks, TextRange};
 use homolog_core::tree::{NodeId, PerNode, Tree};
 use rustler::types::atom;

@@ -1,9 +1,8 @@
 //! Shows a node as it would be in a normal form, without building that form.
 
-use super::{Forest, Hint};
-use crate::scope::Binding;
+use crate::scope::{Binding, Forest};
 use crate::syntax::role::Place;
-use crate::syntax::{is_field_access, takes_piped_argument};
+use crate::syntax::{Hint, is_field_access, takes_piped_argument};
 use crate::tree::{Kind, NodeId, Symbol, sym};
 
 #[derive(Clone, Debug, Default)]

@@ -1,10 +1,9 @@
 //! Anti-unification: what several pieces of code share, and the places where they differ.
 
-use super::{Forest, Hint};
 use crate::outline::{Key, mix, own_label};
-use crate::scope::Binding;
+use crate::scope::{Binding, Forest};
 use crate::syntax::role::Place;
-use crate::syntax::{interpolated, local_name};
+use crate::syntax::{Hint, interpolated, local_name};
 use crate::tree::{Kind, NodeId, sym};
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,7 @@
 //! Whether renaming the declarations of one tree gives the other.
 
-use super::{Finding, Forest, Name, NormalForm, Verdict, Walk};
+use super::{Finding, NormalForm, Verdict, Walk};
+use crate::scope::{Forest, Name};
 use crate::tree::NodeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,16 +1,14 @@
 //! Walks two trees in step and says how they differ. The exact answer: it knows their scopes.
 
-mod forest;
 mod form;
 pub mod generalize;
 mod isomorphism;
 mod pairing;
 
-pub use forest::{Forest, Hint, Name};
 pub use form::NormalForm;
 pub use isomorphism::isomorphism;
 
-use crate::scope::Binding;
+use crate::scope::{Binding, Forest};
 use crate::tree::{Kind, NodeId};
 use pairing::Pairing;
 
@@ -122,6 +120,7 @@ impl Walk {
 mod tests {
     use super::*;
     use crate::fixture::tree;
+    use crate::syntax::Hint;
     use crate::tree::{PerNode, sym};
 
     fn is_isomorphic(form: NormalForm, left: &str, right: &str) -> bool {

@@ -1,6 +1,7 @@
 //! Decides which operand goes with which, where their order does not count.
 
-use super::{Forest, Name, NormalForm};
+use super::NormalForm;
+use crate::scope::{Forest, Name};
 use crate::syntax::local_name;
 use crate::tree::{Kind, NodeId, sym};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};

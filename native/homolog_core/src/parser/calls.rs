@@ -3,7 +3,7 @@
 use super::cursor::{Class, TokenIndex, can_name_function};
 use super::draft::Id;
 use super::{Blocks, Expression, Form, Parser, require};
-use crate::compare::Hint;
+use crate::syntax::Hint;
 use crate::tree::{Kind, Symbol, Variable, sym};
 
 impl Parser<'_, '_> {

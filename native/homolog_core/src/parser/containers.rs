@@ -3,7 +3,7 @@
 use super::cursor::Class;
 use super::draft::Id;
 use super::{Blocks, Form, Parser, require};
-use crate::compare::Hint;
+use crate::syntax::Hint;
 use crate::syntax::operators::ASSOCIATION;
 use crate::tree::{Kind, sym};
 

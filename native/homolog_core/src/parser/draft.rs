@@ -1,9 +1,9 @@
 //! The nodes of a parse, linked in the order that they are met, until they can be laid out flat.
 
 use super::cursor::TokenIndex;
-use crate::compare::Hint;
 use crate::limits::{MAX_DEPTH, MAX_NODES};
 use crate::source::{Anchors, Position, Token};
+use crate::syntax::Hint;
 use crate::tree::{Builder, Kind, Nodes, PerNode};
 
 #[derive(Clone, Copy)]

@@ -12,9 +12,9 @@ mod literals;
 mod operators;
 mod quoted;
 
-use crate::compare::Hint;
 use crate::limits::MAX_TOKENS;
 use crate::source::{Anchors, ByteRange, Lexed, ParserQuirks, lex, ranges};
+use crate::syntax::Hint;
 use crate::tree::{Kind, NodeId, PerNode, Pool, Tree, sym};
 use cursor::{Class, Cursor};
 use draft::{Draft, Id};

@@ -3,9 +3,9 @@
 use super::cursor::TokenIndex;
 use super::draft::Id;
 use super::{Parser, require};
-use crate::compare::Hint;
 use crate::limits::MAX_ATOM_CHARS;
 use crate::source::closer;
+use crate::syntax::Hint;
 use crate::syntax::escape::unescape;
 use crate::tree::{Kind, sym};
 use std::borrow::Cow;

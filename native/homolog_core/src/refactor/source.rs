@@ -1,7 +1,7 @@
 //! One file, with all that a refactoring asks of it.
 
-use crate::compare::Forest;
 use crate::parser::Parsed;
+use crate::scope::Forest;
 use crate::source::{ByteRange, Lines};
 use crate::syntax::{definition_head, is_module_definer, keyword, local_name};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};

@@ -3,13 +3,10 @@
 use super::plan::{Site, Spelling};
 use super::rule::Part;
 use super::{Plan, Rewriter};
+use crate::limits::TooLarge;
 use crate::limits::{MAX_GROWTH, MAX_NODES};
 use crate::tree::{Builder, Kind, NodeId, Nodes, Variable, sym};
 use rustc_hash::FxHashMap;
-
-/// A rule that repeats a variable doubles the code at each level of nesting.
-#[derive(Debug)]
-pub struct TooLarge;
 
 pub struct Built {
     pub nodes: Nodes,

@@ -1,8 +1,9 @@
 //! Checks one replacement before it is made: its scopes are analyzed anew and must agree.
 
+use super::Rewriter;
 use super::plan::{Hazard, Site};
 use super::rule::Part;
-use super::{Rewriter, TooLarge};
+use crate::limits::TooLarge;
 use crate::scope::{self, Binding};
 use crate::syntax::local_name;
 use crate::syntax::role::roles;

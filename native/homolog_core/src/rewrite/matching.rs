@@ -2,7 +2,8 @@
 
 use super::Rewriter;
 use super::rule::Part;
-use crate::compare::{Finding, Forest, Verdict, Walk};
+use crate::compare::{Finding, Verdict, Walk};
+use crate::scope::Forest;
 use crate::syntax::local_name;
 use crate::tree::{Kind, NodeId, sym};
 

@@ -11,12 +11,13 @@ mod rule;
 mod standing;
 pub mod text;
 
-pub use build::{Built, TooLarge};
+pub use build::Built;
 pub use matching::Match;
 pub use plan::{Hazard, Plan};
 pub use rule::{Refusal, Rule};
 
-use crate::compare::{Forest, NormalForm};
+use crate::compare::NormalForm;
+use crate::scope::Forest;
 use crate::tree::{NodeId, PerNode};
 
 pub struct Rewriter<'a> {
@@ -59,8 +60,8 @@ fn prepare(forest: &mut Forest, root: NodeId) -> Vec<NodeId> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::compare::Hint;
     use crate::fixture::{show, tree};
+    use crate::syntax::Hint;
     use crate::tree::Tree;
 
     fn rewrite(subject: &str, pattern: &str, replacement: &str) -> Tree<'static> {

@@ -1,8 +1,7 @@
 //! What each variable of a pattern and of its replacement stands for.
 
 use super::prepare;
-use crate::compare::Forest;
-use crate::scope::Binding;
+use crate::scope::{Binding, Forest};
 use crate::syntax::local_name;
 use crate::tree::{NodeId, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,9 +1,8 @@
 //! Tells the nodes that are code of their own from those that are only a part of some syntax.
 
 use super::Rewriter;
-use crate::compare::Hint;
 use crate::syntax::role::Place;
-use crate::syntax::{interpolated, is_do_block, section_key};
+use crate::syntax::{Hint, interpolated, is_do_block, section_key};
 use crate::tree::{Kind, NodeId, sym};
 
 impl Rewriter<'_> {

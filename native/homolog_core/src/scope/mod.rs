@@ -3,10 +3,12 @@
 //! docs/comparing.md states the rules, and what is assumed of unknown macros.
 
 pub mod aliases;
+mod forest;
 mod functions;
 mod visible;
 mod walk;
 
+pub use forest::{Forest, Name};
 pub use walk::resolve;
 
 use crate::tree::NodeId;

@@ -6,6 +6,20 @@ pub mod role;
 
 use crate::tree::{Kind, NodeId, Nodes, Pool, Symbol, sym};
 
+/// What a node's metadata says that its shape does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hint {
+    None,
+    /// `map.key`, not `module.key()`.
+    NoParentheses,
+    /// The atom of `key: value`.
+    KeywordKey,
+    /// A list that was written as text.
+    Charlist,
+    /// `quote` found the alias or the import to be this module. Equal numbers are equal modules.
+    Resolved(u64),
+}
+
 /// Whether `name` defines a function-like thing whose first argument is its head.
 pub fn is_definer(name: Symbol) -> bool {
     use sym::*;

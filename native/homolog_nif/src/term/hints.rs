@@ -1,7 +1,8 @@
 //! Collects the metadata that changes what a node means, or how it must be written.
 
 use super::{Heap, Observer, Raw, key, spelling};
-use homolog_core::compare::{Forest, Hint};
+use homolog_core::scope::Forest;
+use homolog_core::syntax::Hint;
 use homolog_core::tree::{NodeId, PerNode, Tree};
 use rustc_hash::FxBuildHasher;
 use rustler::types::atom;

@@ -1,13 +1,12 @@
 //! Puts a piece of code into a place, with the parentheses or brackets that it needs there.
 
 use super::Sheets;
-use crate::compare::Hint;
 use crate::rewrite::Rewriter;
 use crate::source::ByteRange;
 use crate::source::edit::reindent;
 use crate::syntax::operators::{self, Grouping, Precedence};
 use crate::syntax::{
-    interpolated, is_definer, is_do_block, remote, section_key, takes_piped_argument,
+    Hint, interpolated, is_definer, is_do_block, remote, section_key, takes_piped_argument,
 };
 use crate::tree::{Kind, NodeId, Tree, sym};
 

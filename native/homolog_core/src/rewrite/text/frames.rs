@@ -1,11 +1,10 @@
 //! Finds what a rule changes, so that the rest of a match keeps its layout and its comments.
 
 use super::Sheets;
-use crate::compare::Hint;
 use crate::rewrite::Rewriter;
 use crate::rewrite::plan::Site;
 use crate::rewrite::rule::Part;
-use crate::syntax::{local_name, remote, takes_piped_argument};
+use crate::syntax::{Hint, local_name, remote, takes_piped_argument};
 use crate::tree::{Kind, NodeId, Symbol, sym};
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,8 @@
 //! A digest by which spliced text, once parsed, is checked against the tree that the plan gives.
 
-use crate::compare::{Forest, Hint};
 use crate::rewrite::seeing_through_pipes;
+use crate::scope::Forest;
+use crate::syntax::Hint;
 use crate::tree::{Kind, NodeId, PerNode, Tree, sym};
 use std::hash::{Hash, Hasher};
 use xxhash_rust::xxh3::Xxh3;

@@ -10,12 +10,11 @@ pub use sheets::Sheets;
 
 use super::plan::{Pipeline, Site, Spelling};
 use super::rule::Part;
-use super::{Plan, Rewriter, TooLarge};
-use crate::compare::Hint;
-use crate::limits::MAX_REWRITTEN_BYTES;
+use super::{Plan, Rewriter};
+use crate::limits::{MAX_REWRITTEN_BYTES, TooLarge};
 use crate::source::ByteRange;
 use crate::source::edit::{self, Edit, margin};
-use crate::syntax::{is_do_block, section_key};
+use crate::syntax::{Hint, is_do_block, section_key};
 use crate::tree::{Kind, NodeId};
 use fit::{Piece, Shape, Slot};
 use frames::Change;

@@ -1,10 +1,9 @@
 //! The source of the subject and of each replacement, with the range of every node.
 
-use crate::compare::Hint;
 use crate::rewrite::rule::Part;
 use crate::rewrite::{Match, Rewriter};
 use crate::source::{Anchors, ByteRange, Lexed, ParserQuirks, TextRange, lex, ranges_below};
-use crate::syntax::is_do_block;
+use crate::syntax::{Hint, is_do_block};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};
 
 struct Sheet<'s> {

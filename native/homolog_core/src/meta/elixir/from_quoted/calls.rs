@@ -1,12 +1,11 @@
 //! Calls, field access and pipes, with what a call does where a table knows it.
 
 use super::{Call, Converter, Task, value_of};
-use crate::compare::Hint;
 use crate::meta::elixir::is_identifier;
 use crate::meta::op_kind::Target;
 use crate::meta::{Key, Type, Value};
 use crate::syntax::role::Place;
-use crate::syntax::{self, local_name, remote, section_key};
+use crate::syntax::{self, Hint, local_name, remote, section_key};
 use crate::tree::{Kind, NodeId, Symbol, sym};
 
 /// How far a name or a target is looked for in `a.b.c.d` or in a pipeline.

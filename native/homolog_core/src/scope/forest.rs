@@ -1,23 +1,10 @@
-//! Trees that are compared with each other, and all that is known of their nodes.
+//! Trees that share their symbols, and all that is known of their nodes.
 
-use crate::scope::aliases::Aliases;
-use crate::scope::{self, Binding};
+use super::aliases::Aliases;
+use super::{Binding, resolve};
+use crate::syntax::Hint;
 use crate::syntax::role::{Role, roles};
 use crate::tree::{Kind, NodeId, PerNode, Tree, Variable};
-
-/// What a node's metadata says that its shape does not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hint {
-    None,
-    /// `map.key`, not `module.key()`.
-    NoParentheses,
-    /// The atom of `key: value`.
-    KeywordKey,
-    /// A list that was written as text.
-    Charlist,
-    /// `quote` found the alias or the import to be this module. Equal numbers are equal modules.
-    Resolved(u64),
-}
 
 /// What a variable or a function is, whatever it is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,7 +31,7 @@ impl<'a> Forest<'a> {
 
     /// Binds the names of one tree, and gives the variables that code after it would see.
     pub fn resolve(&mut self, root: NodeId) -> Vec<NodeId> {
-        scope::resolve(&self.tree, &self.roles, root, &mut self.bindings)
+        resolve(&self.tree, &self.roles, root, &mut self.bindings)
     }
 
     pub fn name(&self, id: NodeId) -> Option<Name> {
