@@ -2,17 +2,17 @@
 #
 #     mix run bench/fix.exs FOLDER...
 defmodule Bench.Fix do
-  alias Homolog.Clones.{Config, Index}
-  alias Homolog.Refactor.{Draft, Fixer}
+  alias Homolog.Refactor.Fixer
+  alias Homolog.Workspace
 
   def run(folders), do: Enum.each(folders, &sweep/1)
 
   defp sweep(folder) do
-    index = Index.load(Config.load!([folder], config: false, cache: false))
-    clones = Index.report(index).clones
+    open = fn -> Workspace.open([folder], config: false, cache: false, suggest: false) end
+    clones = Workspace.report(open.()).clones
     local = Enum.filter(clones, &local?/1)
-    alone = Fixer.run(index, [])
-    shared = Fixer.run(index, into: "Bench.Shared")
+    alone = Fixer.run(open.(), [])
+    shared = Fixer.run(open.(), into: "Bench.Shared")
     fixed = MapSet.new(alone.fixed, & &1.id)
 
     IO.puts("""
@@ -32,8 +32,8 @@ defmodule Bench.Fix do
 
   defp outcome(fixer) do
     lines = &length(:binary.matches(&1, "\n"))
-    before = &if(&1.bytes, do: lines.(&1.original), else: 0)
-    removed = for draft <- Fixer.changed(fixer), do: before.(draft) - lines.(Draft.saved(draft))
+    before = &if(&1.new?, do: 0, else: lines.(&1.original))
+    removed = for draft <- Fixer.changed(fixer), do: before.(draft) - lines.(draft.text)
     "#{length(fixer.fixed)} fixed, #{Enum.sum(removed)} lines fewer"
   end
 

@@ -61,7 +61,7 @@ defmodule Mix.Tasks.Compile.HomologNif do
 
   # Content and not modification times, which a checkout or an unpacked package resets.
   defp fingerprint do
-    ~w(Cargo.* native/*/Cargo.toml native/homolog_{core,languages,nif}/src/**/*.{rs,tsv})c
+    ~w(Cargo.* native/*/Cargo.toml native/homolog_{clones,core,languages,nif,workspace}/src/**/*.{rs,tsv})c
     |> Enum.flat_map(&:filelib.wildcard(&1, String.to_charlist(@root)))
     |> Enum.sort()
     |> Enum.map(&[&1, 0, File.read!(Path.join(@root, &1))])

@@ -1,6 +1,7 @@
 defmodule Homolog.Clones do
   @moduledoc """
-  Finds duplicated code in files. `mix clones` is the command line for this module.
+  Finds duplicated code in files. `mix clones` is the command line for this module, and
+  `Homolog.Workspace` follows files as they change.
 
   A clone is a family of two or more fragments that do not overlap:
 
@@ -9,8 +10,8 @@ defmodule Homolog.Clones do
     * Type III was edited, and is still similar above a threshold.
   """
 
-  alias Homolog.Clones.{Config, Report, Scan, Schema}
-  alias Homolog.Refactor.Suggestions
+  alias Homolog.Clones.{Report, Schema}
+  alias Homolog.{Parallel, Workspace}
 
   @doc """
   Scans `paths`, which are files or folders, and returns the report.
@@ -32,8 +33,7 @@ defmodule Homolog.Clones do
   """
   @spec analyze(Path.t() | [Path.t()], keyword()) :: Report.t()
   def analyze(paths \\ [], options \\ []) do
-    paths = if is_list(paths), do: paths, else: [paths]
-    config = Config.load!(paths, options)
-    config |> Scan.run() |> Suggestions.add(config)
+    # The VM cannot see how much Rust holds for a workspace. It is freed when this process ends.
+    Parallel.apart(fn -> paths |> Workspace.open(options) |> Workspace.report() end)
   end
 end

@@ -112,7 +112,7 @@ defmodule Homolog.Command do
   end
 
   @doc "A callback for a scan, which reports on stderr once a second, and so only on a long one."
-  @spec progress() :: (pos_integer(), pos_integer() -> :ok)
+  @spec progress() :: (non_neg_integer(), non_neg_integer() -> :ok)
   def progress do
     now = fn -> System.monotonic_time(:millisecond) end
     due = :atomics.new(1, [])

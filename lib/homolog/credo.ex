@@ -25,9 +25,8 @@ defmodule Homolog.Credo do
   Credo is no dependency of Homolog. The functions here are the callbacks that it calls.
   """
 
-  alias Homolog.Clones.{Config, Finding, Index, Schema}
-  alias Homolog.{Files, Parallel, Paths}
-  alias Homolog.Source.Reader
+  alias Homolog.Clones.{Config, Finding, Schema}
+  alias Homolog.{Files, Parallel, Paths, Workspace}
 
   @params Schema.options() |> Keyword.drop([:format, :output, :top, :color, :max_clones, :strict])
 
@@ -72,7 +71,7 @@ defmodule Homolog.Credo do
       )
 
     by_name = Map.new(source_files, &{Paths.shown(&1.filename), &1})
-    report = Parallel.apart(fn -> by_name |> index(config) |> Index.report() end)
+    report = Parallel.apart(fn -> report(by_name, config) end)
 
     for %{fragment: at} = finding <- Finding.all(report), source_file = by_name[at.file] do
       format_issue(credo(IssueMeta, :for, [source_file, params]),
@@ -85,30 +84,17 @@ defmodule Homolog.Credo do
     end
   end
 
-  # Credo's own trees have no positions for literals, so its text is parsed where the disk differs.
-  defp index(by_name, config) do
-    {files, _unlisted} = Files.find(config.paths, config.ignore)
-
-    shared =
-      for {path, _size} <- files, name = Paths.shown(path), is_map_key(by_name, name), do: name
-
-    text = &credo(SourceFile, :source, [by_name[&1]])
-
-    {index, names} =
-      if shared == [],
-        do: {%Index{config: config}, Enum.reject(Map.keys(by_name), &ignored?(&1, config))},
-        else: {Index.load(config), Enum.reject(shared, &(File.read(&1) == {:ok, text.(&1)}))}
-
-    for(name <- names, source = text.(name), do: {{name, source}, byte_size(source)})
-    |> Parallel.stream(fn {name, source} ->
-      {name,
-       with({:ok, source} <- Reader.decode(source), do: Index.read_text(name, source, config))}
-    end)
-    |> Enum.reduce(index, fn {name, result}, index -> Index.put(index, name, result) end)
+  # Credo's own trees have no positions for literals, so its texts are used. Those that equal the
+  # disk are not parsed again.
+  defp report(by_name, config) do
+    {files, _unlisted} = Files.find(Files.scope(config.paths, config.ignore))
+    in_project? = Enum.any?(files, fn {path, _size} -> is_map_key(by_name, Paths.shown(path)) end)
+    config = if in_project?, do: config, else: %{config | paths: Map.keys(by_name), cache: false}
+    workspace = Workspace.load(config)
+    texts = for {name, file} <- by_name, do: {name, credo(SourceFile, :source, [file])}
+    _changes = Workspace.edit(workspace, texts)
+    workspace |> Workspace.gate() |> Workspace.snapshot() |> elem(0)
   end
-
-  defp ignored?(name, config),
-    do: config.ignore != [] and Files.find([name], config.ignore) == {[], []}
 
   @doc "Builds an issue."
   @spec format_issue(term(), keyword()) :: struct()

@@ -7,64 +7,63 @@ defmodule Homolog.Files do
   @typedoc "A path and the file's size."
   @type file :: {Path.t(), non_neg_integer()}
 
+  @typedoc "What Rust walks. Each walk has its roots, the globs among the paths, and its extensions."
+  @type scope :: %{
+          folder: Path.t(),
+          walks: [{[Path.t()], [String.t()], [String.t()]}],
+          ignored: [String.t()]
+        }
+
   @doc """
-  The files that `paths` name or hold, each once, and an error for each path that cannot
-  be listed. With no paths, those of the current project: for Elixir its source folders, and for
-  any other language all of it.
+  The files that `paths` name or hold. With no paths, those of the current project: for Elixir its
+  source folders, and for any other language all of it.
   """
-  @spec find([Path.t()], [String.t()], [Languages.t()]) :: {[file()], [Error.t()]}
-  def find(paths, ignored, languages \\ [:elixir])
+  @spec scope([Path.t()], [String.t()], [Languages.t()]) :: scope()
+  def scope(paths, ignored, languages \\ [:elixir]),
+    do: %{folder: Paths.working_folder(), walks: walks(paths, languages), ignored: ignored}
 
-  def find([], ignored, languages) do
-    {elixir, others} = Enum.split_with(languages, &(&1 == :elixir))
-    {files, errors} = if elixir == [], do: {[], []}, else: walk(project_paths(), ignored, elixir)
-    {more_files, more_errors} = if others == [], do: {[], []}, else: walk(["."], ignored, others)
-    {files ++ more_files, errors ++ more_errors}
-  end
+  @doc "Each file of `scope` once, and an error for each path that cannot be listed."
+  @spec find(scope()) :: {[file()], [Error.t()]}
+  def find(scope), do: checked!(Native.find_files(scope))
 
-  def find(paths, ignored, languages) do
-    {roots, missing} =
-      paths |> Enum.flat_map(&expand(&1, languages)) |> Enum.split_with(&exists?/1)
+  @doc "The value of a NIF that takes a scope. Raises `ArgumentError` on a bad pattern."
+  @spec checked!({:ok, value} | {:error, String.t()}) :: value when value: term()
+  def checked!({:ok, value}), do: value
 
-    error = %Error{reason: :missing, message: "no such file or folder"}
-    {files, errors} = walk(roots, ignored, languages)
-    {files, for(path <- missing, do: %{error | file: Paths.shown(path)}) ++ errors}
-  end
+  def checked!({:error, message}),
+    do: raise(ArgumentError, "invalid pattern to ignore: #{message}")
 
   @doc "Whether Mix runs, and has a project."
   @spec mix_project?() :: boolean()
   def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil
 
+  defp walks([], languages) do
+    for {elixir?, group} <- Enum.group_by(languages, &(&1 == :elixir)),
+        do:
+          {if(elixir?, do: Enum.sort(project_paths()), else: ["."]), [],
+           Languages.extensions(group)}
+  end
+
   # A config file's paths have not been through a shell.
-  defp expand(path, languages) do
-    with false <- exists?(path),
-         true <- String.contains?(path, ["*", "?", "{"]),
-         [_ | _] = matches <- Paths.wildcard(path) do
-      Enum.filter(matches, &(File.dir?(&1) or Languages.of_path(&1, languages) != nil))
-    else
-      _ -> [path]
+  defp walks(paths, languages) do
+    {globs, plain} =
+      Enum.split_with(paths, &(String.contains?(&1, ["*", "?", "{"]) and not exists?(&1)))
+
+    [
+      {Enum.sort(plain ++ Enum.flat_map(globs, &expand(&1, languages))), globs,
+       Languages.extensions(languages)}
+    ]
+  end
+
+  # A glob that matches nothing is reported as missing.
+  defp expand(glob, languages) do
+    case Paths.wildcard(glob) do
+      [] -> [glob]
+      matches -> Enum.filter(matches, &(File.dir?(&1) or Languages.of_path(&1, languages) != nil))
     end
   end
 
   defp exists?(path), do: match?({:ok, _}, File.lstat(path))
-
-  defp walk(roots, ignored, languages) do
-    case Native.find_files(Enum.sort(roots), Languages.extensions(languages), ignored) do
-      {:ok, found} ->
-        unreadable =
-          for {:unreadable, path, cause} <- found,
-              do: %Error{
-                reason: :unreadable,
-                file: Paths.shown(path),
-                message: "cannot be read: #{cause}"
-              }
-
-        {for({:file, path, size} <- found, do: {path, size}), unreadable}
-
-      {:error, message} ->
-        raise ArgumentError, "invalid pattern to ignore: #{message}"
-    end
-  end
 
   defp project_paths do
     cond do

@@ -1,79 +1,205 @@
 defmodule Homolog.Native do
   @moduledoc false
-  # The NIF stubs. Nothing outside Homolog may call them.
+  # The NIF stubs. Nothing outside Homolog may call them. The Rust function of the same name says
+  # what each does.
 
+  import Homolog.Native.Stubs
+
+  alias Homolog.Clones.{Clone, Report, Suggestion}
+  alias Homolog.{Error, Files}
   alias Homolog.Native.Problem
+  alias Homolog.Normalizer.Settings
 
   @on_load :load
+  Module.register_attribute(__MODULE__, :scheduled, accumulate: true)
 
-  # Each of these has a twin that runs on a dirty scheduler, for input over the budget.
-  @scheduled [
-    normalize: 2,
-    hash: 2,
-    mass: 1,
-    similarity: 3,
-    strip_metadata: 1,
-    normalize_variables: 1,
-    annotate_source: 5,
-    range: 3,
-    slices: 3,
-    patch: 3,
-    equal: 2,
-    isomorphism: 3,
-    start_comparison: 3,
-    next_findings: 2,
-    generalize: 3,
-    check_rule: 1,
-    search: 1,
-    rewrite: 1,
-    meta_from_source: 4,
-    meta_from_quoted: 3,
-    meta_to_quoted: 2,
-    meta_validate: 1,
-    meta_equivalent: 2,
-    meta_hash: 2,
-    meta_mass: 1,
-    meta_similarity: 3
-  ]
+  @typep outcome(value) :: {:ok, value} | {:error, Problem.t()}
+  @typep parsed(value) :: outcome(value) | {:error, :needs_ast}
+  @typep text :: String.t()
+  @typep count :: non_neg_integer()
+  @typep quirks :: %{atom() => boolean()}
+  @typep meta :: tuple()
+  # A tree from `Homolog.Source.Parser.for_scan/1`, or `nil` for Rust's parser to try.
+  @typep scanned :: term()
+  @typep source :: {text(), scanned()}
+  @typep pairs :: [{count(), count()}]
+  @typep need :: {:trees, [text()]} | {:layouts, [snippet()]}
+  @typep snippet :: {file :: text(), margin :: text(), code :: text()}
 
-  @direct [
-    find_files: 3,
-    read_file: 2,
-    screen_source: 1,
-    read_for_clones: 6,
-    compare_parsers: 3,
-    has_grammars: 0,
-    version_mark: 0,
-    decode_declared: 2,
-    meta_from_language: 3,
-    meta_to_language: 3,
-    grammar_parses: 2,
-    read_language_for_clones: 4,
-    detect_clones: 4,
-    make_baseline: 2,
-    utf16_columns: 1,
-    load_for_clones: 4,
-    store_cached: 2,
-    explain_clones: 3,
-    open_for_refactoring: 3,
-    plan_refactoring: 3,
-    apply_refactoring: 2,
-    verify_refactoring: 3,
-    differences: 2,
-    common_lines: 2,
-    search_source: 3,
-    rewrite_source: 3,
-    source_meaning: 1,
-    unified_diff: 2,
-    op_kinds: 0,
-    clause_facts: 4,
-    count_atoms: 1,
-    find_beams: 1,
-    encode_toon: 1,
-    encode_compact_json: 1,
-    decode_json: 1,
-    encode_json: 1
-  ]
+  # Quoted trees.
+  scheduled normalize(ast :: Macro.t(), settings :: Settings.t()) :: Macro.t()
+  scheduled hash(ast :: Macro.t(), settings :: Settings.t()) :: <<_::256>>
+  scheduled mass(ast :: Macro.t()) :: count()
+  scheduled similarity(left :: Macro.t(), right :: Macro.t(), settings :: Settings.t()) :: float()
+  scheduled strip_metadata(ast :: Macro.t()) :: Macro.t()
+  scheduled normalize_variables(ast :: Macro.t()) :: Macro.t()
+  scheduled equal(left :: Macro.t(), right :: Macro.t()) :: boolean()
+
+  scheduled isomorphism(left :: Macro.t(), right :: Macro.t(), form :: tuple()) ::
+              [tuple()] | {term(), [tuple()]}
+
+  scheduled start_comparison(left :: Macro.t(), right :: Macro.t(), form :: tuple()) ::
+              {term(), reference()}
+
+  scheduled next_findings(comparison :: reference(), most :: count()) :: [tuple()]
+
+  scheduled generalize(trees :: [Macro.t()], prefix :: text(), context :: atom()) ::
+              {[Macro.t()], keyword([Macro.t()])}
+
+  scheduled check_rule(trees :: [Macro.t()]) :: nil | :matches_everything | {:unbound, Macro.t()}
+  scheduled search(trees :: [Macro.t()]) :: [tuple()]
+  scheduled rewrite(trees :: [Macro.t()]) :: [Macro.t()]
+
+  # Source text.
+  scheduled annotate_source(
+              source :: text(),
+              ast :: Macro.t(),
+              comments :: [map()],
+              line :: pos_integer(),
+              quirks :: quirks()
+            ) :: {Macro.t(), [map()]}
+
+  scheduled range(ast :: Macro.t(), comments? :: boolean(), map_starts_at_brace? :: boolean()) ::
+              map() | nil
+
+  scheduled slices(source :: text(), ranges :: [map()], quirks :: quirks()) :: [text() | nil]
+
+  scheduled patch(source :: text(), patches :: [{map(), text(), boolean()}], quirks :: quirks()) ::
+              text() | {:outside, count()} | {:overlap, count(), count()}
+
+  nif screen_source(source :: text()) ::
+        {:tokens | :digits | :brackets, count(), count(), count()} | nil
+
+  nif compare_parsers(source :: text(), ast :: scanned(), quirks :: quirks()) ::
+        parsed([text()] | nil)
+
+  nif search_source(source :: source(), pattern :: source(), quirks :: quirks()) ::
+        parsed([tuple()])
+
+  nif rewrite_source(source :: source(), rules :: [{source(), source()}], quirks :: quirks()) ::
+        parsed({{text(), term(), count()} | nil, [{atom(), tuple()}]})
+
+  nif source_meaning(source :: source()) :: parsed(term())
+  nif differences(left :: text(), right :: text()) :: [pairs()]
+  nif common_lines(left :: [text()], right :: [text()]) :: pairs()
+  nif unified_diff(old :: text(), new :: text()) :: text()
+
+  # MetaAST and the other languages.
+  scheduled meta_from_source(
+              source :: text(),
+              ast :: Macro.t(),
+              quirks :: quirks(),
+              settings :: tuple()
+            ) :: meta()
+
+  scheduled meta_from_quoted(ast :: Macro.t(), quirks :: quirks(), settings :: tuple()) :: meta()
+  scheduled meta_to_quoted(tree :: meta(), for_source? :: boolean()) :: Macro.t()
+  scheduled meta_validate(tree :: term()) :: {atom(), count(), keyword(count())}
+  scheduled meta_equivalent(left :: meta(), right :: meta()) :: boolean()
+  scheduled meta_hash(tree :: meta(), settings :: Settings.t()) :: <<_::256>>
+  scheduled meta_mass(tree :: meta()) :: count()
+  scheduled meta_similarity(left :: meta(), right :: meta(), settings :: Settings.t()) :: float()
+
+  nif meta_from_language(language :: text(), source :: text(), settings :: tuple()) ::
+        outcome(meta())
+
+  nif meta_to_language(tree :: meta(), from :: text(), to :: text()) ::
+        outcome(text() | Macro.t())
+
+  nif grammar_parses(language :: text(), source :: text()) :: boolean()
+  nif has_grammars() :: boolean()
+  nif op_kinds() :: [tuple()]
+
+  # Files.
+  nif find_files(scope :: Files.scope()) ::
+        {:ok, {[Files.file()], [Error.t()]}} | {:error, text()}
+
+  nif find_beams(folder :: binary()) :: [Files.file()]
+  nif read_file(path :: binary(), max_bytes :: count()) :: {:ok, binary()} | {:error, Error.t()}
+  nif decode_text(bytes :: binary(), language :: text()) :: {:ok, text()} | {:error, Error.t()}
+  nif check_utf8(bytes :: binary()) :: {:ok, text()} | {:error, Error.t()}
+
+  # A workspace, and a batch of files on its way into one.
+  nif open_workspace(
+        options :: map(),
+        languages :: [{text(), [text()]}],
+        scope :: Files.scope(),
+        cache :: {binary(), binary()} | nil
+      ) :: {:ok, {workspace :: reference(), batch :: reference()}} | {:error, text()}
+
+  nif batch_of_disk(workspace :: reference(), scope :: Files.scope()) :: reference()
+
+  nif batch_of_edits(
+        workspace :: reference(),
+        edits :: [{binary(), binary() | nil}],
+        force? :: boolean()
+      ) :: reference()
+
+  nif advance_batch(batch :: reference()) :: {count(), count(), [{count(), text()}]}
+
+  nif supply_batch(
+        batch :: reference(),
+        number :: count(),
+        source :: text(),
+        ast :: scanned(),
+        quirks :: quirks()
+      ) :: parsed(count())
+
+  nif skip_in_batch(batch :: reference(), number :: count(), error :: map()) :: count()
+
+  nif apply_batch(
+        workspace :: reference(),
+        batch :: reference(),
+        gate :: {text() | nil, [{text(), pairs()}] | nil} | nil,
+        changes? :: boolean()
+      ) :: {:ok, Homolog.Workspace.Changes.t() | nil} | {:error, text()}
+
+  nif report_workspace(workspace :: reference(), shown :: count() | nil) ::
+        {Report.t(), Report.types(), planner :: reference()}
+
+  nif count_files(workspace :: reference()) :: {count(), [Error.t()]}
+  nif make_baseline(workspace :: reference()) :: text()
+  nif utf16_columns(workspace :: reference(), ids :: [text()]) :: [pairs()]
+
+  nif explain_places(
+        workspace :: reference(),
+        left :: {binary(), count()},
+        right :: {binary(), count()}
+      ) :: map() | nil
+
+  # Suggestions and fixes.
+  nif advise(planner :: reference(), ids :: [text()]) ::
+        {:advice, [{Suggestion.t() | nil, atom()}]} | need()
+
+  nif plan_round(
+        planner :: reference(),
+        workspace :: reference(),
+        only :: text() | nil,
+        home :: {text(), text(), text()} | nil
+      ) ::
+        {:fixed, [{Clone.t(), Suggestion.t()}], [{text(), binary(), text(), text()}]}
+        | {:left, [{Clone.t(), atom()}]}
+        | need()
+
+  nif supply_tree(planner :: reference(), source :: text(), ast :: scanned(), quirks :: quirks()) ::
+        outcome(count())
+
+  nif supply_layouts(planner :: reference(), layouts :: [{snippet(), text()}]) :: count()
+
+  # Facts and formats.
+  nif clause_facts(
+        clauses :: term(),
+        heads :: [tuple()],
+        source :: text() | nil,
+        erlang? :: boolean()
+      ) :: outcome([tuple()])
+
+  nif count_atoms(encoded :: binary()) :: count() | nil
+  nif encode_toon(value :: term()) :: text()
+  nif encode_json(value :: term()) :: text()
+  nif encode_compact_json(value :: term()) :: text()
+  nif decode_json(json :: binary()) :: {:ok, term()} | :invalid
+  nif version_mark() :: text()
 
   @doc "Calls a scheduled NIF, on a dirty scheduler if need be. Raises `ArgumentError`."
   @spec call(atom(), [term()]) :: term()
@@ -96,33 +222,23 @@ defmodule Homolog.Native do
     end
   end
 
-  twins = for {name, arity} <- @scheduled, do: {:"#{name}_dirty", arity}
-
-  for {name, arity} <- @scheduled ++ twins ++ @direct do
-    @doc false
-    @spec unquote(name)(unquote_splicing(List.duplicate(quote(do: term()), arity))) :: term()
-    def unquote(name)(unquote_splicing(List.duplicate(Macro.var(:_, nil), arity))) do
-      :erlang.nif_error(:not_loaded)
+  # If this failed, the VM would drop the module, and a caller would only be told that it is undefined.
+  defp load do
+    with folder when is_list(folder) <- :code.priv_dir(:homolog),
+         :ok <- :erlang.load_nif(:filename.join(folder, ~c"native/homolog_nif"), 0) do
+      :ok
+    else
+      {:error, cause} -> :persistent_term.put(__MODULE__, cause)
     end
   end
 
-  @doc "The atoms in Rust's records. Serde writes a string for an atom that does not exist yet."
-  @spec record_atoms() :: [atom(), ...]
-  def record_atoms do
-    [Homolog.Clones.Clone, Homolog.Clones.Fragment, Homolog.Clones.Suggestion] ++
-      ~w(clones stats stale accepted files lines duplicated_lines duplicated_percent searches_cut_short
-         id type type_i type_ii type_iii mass similarity fragments suggestion refusal
-         kind name parameters returns calls extract_function call_existing extract_macro behaviour
-         no_expression other_shape outside_function quote unknown_macro environment directive
-         pattern_differs macro_argument_differs evaluation attribute_redefined
-         binds_and_gives_value module_bound needs_into too_many_parameters no_gain
-         file line column end_line end_column module function source
-         places code boilerplate excluded suppressed nothing
-         directives docs declarations wiring data patterns
-         measures overlap exact min_similarity trivial substance min_substance min_lighter_mass)a
-  end
+  defp not_loaded do
+    cause = with {_kind, text} <- :persistent_term.get(__MODULE__, :unknown), do: text
 
-  defp load do
-    :homolog |> :code.priv_dir() |> :filename.join(~c"native/homolog_nif") |> :erlang.load_nif(0)
+    RuntimeError.exception("""
+    Homolog's Rust library could not be loaded: #{cause}
+    An escript cannot hold a native library: make a release or a Mix task instead. \
+    Anywhere else, run `mix deps.compile homolog --force`.\
+    """)
   end
 end

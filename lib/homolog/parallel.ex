@@ -6,20 +6,16 @@ defmodule Homolog.Parallel do
   @heap_words_per_byte 16
   @max_heap_words 2_000_000
 
-  @doc """
-  Streams `work` over `files`, each given with its size. Results come in any order.
-  `large_heap: false` is for work that Rust does.
-  """
-  @spec stream([{file, size :: non_neg_integer()}], (file -> term()), large_heap: boolean()) ::
-          Enumerable.t()
+  @doc "Streams `work` over `files`, each given with its size. Results come in any order."
+  @spec stream([{file, size :: non_neg_integer()}], (file -> term())) :: Enumerable.t()
         when file: term()
-  def stream(files, work, [large_heap: large?] \\ [large_heap: true]) do
+  def stream(files, work) do
     files
     # The largest first, so that no core is left alone with one at the end.
     |> Enum.sort_by(fn {_path, size} -> -size end)
     |> Task.async_stream(
       fn {file, size} ->
-        if large?, do: reserve_heap(size)
+        reserve_heap(size)
         work.(file)
       end,
       ordered: false,
@@ -28,6 +24,13 @@ defmodule Homolog.Parallel do
     )
     |> Stream.map(fn {:ok, result} -> result end)
   end
+
+  @doc "The same for its effects."
+  @spec each([file], (file -> non_neg_integer()), (file -> term())) :: :ok when file: term()
+  def each([], _size, _work), do: :ok
+
+  def each(files, size, work),
+    do: files |> Enum.map(&{&1, size.(&1)}) |> stream(work) |> Stream.run()
 
   @doc "Runs `work` in a process of its own. What it raises is raised in the caller."
   @spec apart((() -> result)) :: result when result: term()

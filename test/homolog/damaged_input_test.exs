@@ -3,10 +3,9 @@ defmodule Homolog.DamagedInputTest do
 
   import ExUnit.CaptureIO
 
-  alias Homolog.Clones.{Config, Index}
   alias Homolog.Meta.{AST, Builder, Validator}
   alias Homolog.Test.{Awkward, Fixes, Mutation, Parsers, Project}
-  alias Homolog.{Compare, Meta, Native, Normalizer, Rewrite, Source}
+  alias Homolog.{Compare, Meta, Native, Normalizer, Rewrite, Source, Workspace}
 
   @moduletag timeout: :infinity
   @ports Path.wildcard("test/fixtures/{ports,languages}/*")
@@ -170,7 +169,7 @@ defmodule Homolog.DamagedInputTest do
   # A dirty twin has the body of its NIF.
   defp nifs do
     for {name, _arity} <- Native.__info__(:functions),
-        name not in [:call, :attempt, :record_atoms],
+        name not in [:call, :attempt],
         not String.ends_with?("#{name}", "_dirty"),
         do: name
   end
@@ -192,9 +191,13 @@ defmodule Homolog.DamagedInputTest do
     Parsers.compare("f(a)")
     Native.screen_source("f(a)")
     Native.count_atoms(:erlang.term_to_binary(ast))
-    {:ok, file} = Index.read("a.ex", Config.load!([], []))
-    Native.store_cached(file, {".", "salt"})
-    Native.utf16_columns([{file, {1, 1}, {2, 3}}])
+    Source.parse_string(<<255>>)
+    # Rust's parser leaves a carriage return, and any error, to Elixir's.
+    workspace = Workspace.open(["."], min_mass: 10, cache: false)
+    Workspace.refresh(workspace)
+    Workspace.put(workspace, "odd.ex", "# \r\r\n" <> File.read!("a.ex"))
+    Workspace.put(workspace, "broken.ex", "(")
+    Native.utf16_columns(workspace.state, Enum.map(Workspace.report(workspace).clones, & &1.id))
     Native.decode_json(~s({"a": [1]}))
     Native.encode_compact_json(a: [1])
     File.cp!(:code.which(Homolog.Error), "a.beam")

@@ -16,6 +16,26 @@ defmodule Homolog.NativeTest do
              "homolog_nif version #{Mix.Project.config()[:version]};"
   end
 
+  test "the module can be loaded again while it is loaded, and a handle from before is refused" do
+    code = ~S"""
+    old = Homolog.Workspace.open(["none"])
+    for _ <- 1..2, do: {{:module, _}, _} = {:code.load_file(Homolog.Native), :code.purge(Homolog.Native)}
+    try do Homolog.Workspace.report(old) rescue ArgumentError -> IO.write("refused ") end
+    IO.write("#{Homolog.mass(quote(do: -x))} #{Homolog.Clones.analyze(["none"]).stats.files}")
+    """
+
+    assert Homolog.Test.Project.new_vm(["-e", code], stderr_to_stdout: true) == {"refused 2 0", 0}
+  end
+
+  test "without its library, as in an escript, a call says what to do" do
+    alone = Homolog.Test.Project.write(%{})
+    File.cp_r!(Application.app_dir(:homolog, "ebin"), alone)
+    arguments = ["-pa", alone, "-e", "Homolog.mass(1)"]
+    env = [{"PATH", Homolog.Test.Project.vm_path()}, {"ERL_LIBS", nil}]
+    assert {output, 1} = System.cmd("elixir", arguments, env: env, stderr_to_stdout: true)
+    assert output =~ "Rust library could not be loaded" and output =~ "make a release"
+  end
+
   test "literals survive exactly" do
     <<negative_zero::float>> = <<1::1, 0::63>>
     <<_::3, unaligned::binary-size(2), _::5>> = :erlang.list_to_binary([1, 2, 3])

@@ -1,17 +1,16 @@
 defmodule Homolog.Test.Fixes do
   @moduledoc "Fixes code in memory, and runs it."
 
-  alias Homolog.Clones.{Config, Index}
-  alias Homolog.Refactor.{Draft, Fixer}
+  alias Homolog.Refactor.Fixer
   alias Homolog.Test.Project
 
   @doc "The fixer after its run on `sources`, and the text of each file, the shared one last."
   def fix(sources, options \\ []) do
     files = for {text, n} <- Enum.with_index(List.wrap(sources), 1), do: {"#{n}.ex", text}
     folder = Project.write(files)
-    config = Config.load!([folder], config: false, cache: false, min_mass: 15)
-    fixer = Fixer.run(Index.load(config), options)
-    changed = Map.new(Fixer.changed(fixer), &{Path.basename(&1.name), Draft.saved(&1)})
+    workspace = Homolog.Workspace.open([folder], config: false, cache: false, min_mass: 15)
+    fixer = Fixer.run(workspace, options)
+    changed = Map.new(Fixer.changed(fixer), &{Path.basename(&1.name), &1.text})
     shared = Map.values(Map.drop(changed, Enum.map(files, &elem(&1, 0))))
     {fixer, for({name, text} <- files, do: Map.get(changed, name, text)) ++ shared}
   end

@@ -2,8 +2,8 @@ defmodule Homolog.Clones.CLI do
   @moduledoc false
   # The flags of a scan, and the scan as the tasks run it.
 
-  alias Homolog.Clones.{Baseline, Clone, Config, Index, Report, Schema}
-  alias Homolog.{Command, Error, Options}
+  alias Homolog.Clones.{Clone, Config, Report, Schema}
+  alias Homolog.{Command, Error, Native, Options, Workspace}
 
   @doc "The options among `arguments`, with those of the task's `own` switches, and the rest."
   @spec parse!([String.t()], keyword()) :: {keyword(), [String.t()]}
@@ -23,29 +23,22 @@ defmodule Homolog.Clones.CLI do
   Scans, naming each skipped file. Raises if a path is missing or nothing could be scanned.
   With `update_baseline: true`, first accepts all that there is.
   """
-  @spec scan!([Path.t()], keyword()) :: {Report.t(), Config.t()}
-  def scan!(paths, options) do
-    index = index!(paths, options)
-    {Index.report(index), index.config}
-  end
-
-  @doc "The same up to the comparing."
-  @spec index!([Path.t()], keyword()) :: Index.t()
-  def index!(paths, options) do
+  @spec open!([Path.t()], keyword()) :: Workspace.t()
+  def open!(paths, options) do
     {update?, options} = Keyword.pop(options, :update_baseline, false)
     config = Config.load!(paths, options, &Options.flag/1)
 
     if update? and config.baseline == nil,
       do: raise(ArgumentError, "--update-baseline needs --baseline FILE")
 
-    index = check!(Index.load(config, Command.progress()))
+    workspace = check!(Workspace.load(config, Command.progress()))
 
     if update? do
-      Baseline.update!(Map.values(index.files), config)
+      Workspace.Gate.write_baseline!(workspace.state, config.baseline)
       Command.say("Wrote #{config.baseline}")
     end
 
-    index
+    Workspace.gate(workspace)
   end
 
   @doc "The one clone whose id starts with `id`. Raises `ArgumentError`."
@@ -64,18 +57,18 @@ defmodule Homolog.Clones.CLI do
     end
   end
 
-  defp check!(%Index{config: config} = index) do
-    skipped = Index.skipped(index)
+  defp check!(%Workspace{config: config} = workspace) do
+    {read, skipped} = Native.count_files(workspace.state)
     with %Error{} = missing <- Enum.find(skipped, &(&1.reason == :missing)), do: raise(missing)
     Enum.each(skipped, &Command.say_skipped/1)
 
-    if index.files == %{} do
+    if read == 0 do
       where = if config.paths == [], do: "this project", else: Enum.join(config.paths, ", ")
       kinds = config.language |> Homolog.Languages.extensions() |> Enum.join(" or ")
       raise ArgumentError, "nothing to scan: no readable #{kinds} file in #{where}"
     end
 
-    index
+    workspace
   end
 
   defp switch({kind, _type}) when kind in [:list, :commas], do: :keep

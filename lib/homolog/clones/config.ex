@@ -33,11 +33,6 @@ defmodule Homolog.Clones.Config do
     end
   end
 
-  @doc "The language of a file. One that was named may have any extension, and is in the first."
-  @spec language_of(t(), Path.t()) :: Languages.t()
-  def language_of(%{language: languages}, path),
-    do: Languages.of_path(path, languages) || hd(languages)
-
   @doc "The options that decide what is found, as the NIF reads them."
   @spec for_native(t()) :: map()
   def for_native(config) do
@@ -47,7 +42,8 @@ defmodule Homolog.Clones.Config do
       abstract_literals: config.literal_mode == :abstract,
       excluded_macros: config.exclude_macro,
       ignored_attributes: config.ignore_attribute,
-      included: config.include
+      included: config.include,
+      detail: Map.get(config, :detail, :searched)
     })
   end
 

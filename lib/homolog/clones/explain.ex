@@ -4,9 +4,9 @@ defmodule Homolog.Clones.Explain do
 
   import Homolog.Terminal, only: [inert: 1]
 
-  alias Homolog.Clones.{Clone, Config, Index, Report}
+  alias Homolog.Clones.{Clone, Config, Report}
   alias Homolog.Clones.Format.{Advice, Console, SideBySide}
-  alias Homolog.{Native, Paths}
+  alias Homolog.{Native, Paths, Workspace}
 
   @type place :: {Path.t(), pos_integer()}
 
@@ -25,15 +25,21 @@ defmodule Homolog.Clones.Explain do
   @doc "The verdict on two places, what was measured, and their code."
   @spec places([place()], Report.t(), Config.t(), pos_integer()) ::
           {:ok, IO.ANSI.ansidata()} | {:error, Homolog.Error.t()}
-  def places([{left_path, left_line}, {right_path, right_line}] = places, report, config, width) do
-    read = &Index.read(&1, config)
+  def places(places, report, config, width) do
+    # A scan keeps too little of a file to explain any line, so the two are read again in full.
+    paths = Enum.map(places, &elem(&1, 0))
 
-    with {:ok, left} <- read.(left_path), {:ok, right} <- read.(right_path) do
-      found =
-        Native.explain_clones({left, left_line}, {right, right_line}, Config.for_native(config))
+    workspace =
+      Workspace.load(Map.merge(config, %{paths: paths, ignore: [], cache: false, detail: :every}))
 
-      clone = Enum.find(report.clones, &covers?(&1, places))
-      {:ok, [verdict(clone), "\n\n", details(found, places, clone, config, width)]}
+    case Native.count_files(workspace.state) do
+      {_read, [error | _]} ->
+        {:error, error}
+
+      {_read, []} ->
+        found = Native.explain_places(workspace.state, hd(places), List.last(places))
+        clone = Enum.find(report.clones, &covers?(&1, places))
+        {:ok, [verdict(clone), "\n\n", details(found, places, clone, config, width)]}
     end
   end
 

@@ -15,6 +15,9 @@ defmodule Homolog.Clones.Report do
   @enforce_keys [:clones, :stats, :skipped]
   defstruct @enforce_keys ++ [files: %{}, stale: []]
 
+  @typedoc false
+  @type types :: [{:type_i | :type_ii | :type_iii, non_neg_integer()}]
+
   @type t :: %__MODULE__{
           clones: [Homolog.Clones.Clone.t()],
           skipped: [Homolog.Error.t()],

@@ -3,29 +3,26 @@ defmodule Homolog.LSP.Actions do
   # The edit of `mix clones --fix`, as a code action.
 
   alias Homolog.Clones.Format.Advice
-  alias Homolog.LSP.Workspace
-  alias Homolog.Refactor.{Draft, Drafts, Plan}
+  alias Homolog.LSP.Project
+  alias Homolog.Refactor.{Draft, Planner}
+  alias Homolog.Workspace
 
   @doc "An action for each of the clones `ids` that can be fixed within the document `uri`."
-  @spec for_clones(Workspace.t(), String.t(), [String.t()]) :: [keyword()]
-  def for_clones(_workspace, _uri, []), do: []
+  @spec for_clones(Project.t(), String.t(), [String.t()]) :: [keyword()]
+  def for_clones(_project, _uri, []), do: []
 
-  def for_clones(workspace, uri, ids) do
-    clones = Enum.filter(workspace.clones, &(&1.id in ids))
-    {open, closed} = clones |> Plan.files() |> Enum.split_with(&workspace.buffers[&1])
+  def for_clones(%Project{workspace: workspace} = project, uri, ids) do
+    {_report, _types, planner} = Workspace.snapshot(workspace, 0)
+    shown = get_in(project.buffers, [Project.name(uri), :text])
 
-    buffers =
-      for name <- open,
-          {:ok, draft} <- [Draft.from_bytes(name, workspace.buffers[name].text)],
-          do: draft
-
-    drafts = %{} |> Drafts.put(buffers) |> Drafts.load(closed)
-
-    for clone <- clones,
-        plan = Plan.new(clone, drafts),
-        {:ok, [draft]} <- [Plan.carry_out(plan)],
-        Workspace.uri(workspace, draft.name) == uri do
-      {verb, function} = Advice.step(plan.suggestion)
+    for id <- Enum.uniq(ids),
+        {{:fixed, [clone], [edit]}, planner} <- [Planner.round(planner, workspace.state, id, nil)],
+        draft = Draft.new(edit),
+        Project.name(uri) == Homolog.Paths.shown(Homolog.Paths.expand(draft.name)),
+        # While a buffer does not parse, the workspace has an older text.
+        shown == nil or String.trim_leading(shown, "\uFEFF") == draft.original do
+      draft = List.first(Draft.reformat([draft], planner.styles), draft)
+      {verb, function} = Advice.step(clone.suggestion)
 
       [
         title: "#{String.capitalize(verb)} #{function}",
@@ -37,8 +34,7 @@ defmodule Homolog.LSP.Actions do
 
   # Edits of whole lines need no columns, and leave the editor's marks elsewhere alone.
   defp text_edits(draft) do
-    [old, new] =
-      for text <- [draft.original, Draft.saved(draft)], do: String.split(text, ~r/(?<=\n)/)
+    [old, new] = for text <- [draft.original, draft.text], do: String.split(text, ~r/(?<=\n)/)
 
     at = &[line: &1, character: 0]
 

@@ -3,7 +3,7 @@ defmodule Homolog.LSP.Server do
   # Answers an editor. It takes all waiting messages before it compares, so typing builds no queue.
 
   alias Homolog.{Command, Paths}
-  alias Homolog.LSP.{Actions, Wire, Workspace}
+  alias Homolog.LSP.{Actions, Project, Wire}
 
   @capabilities [
     positionEncoding: "utf-16",
@@ -20,7 +20,7 @@ defmodule Homolog.LSP.Server do
   # `:owed` has the documents that are to be answered even if their diagnostics stay the same.
   defstruct [
     :device,
-    :workspace,
+    :project,
     :complaint,
     phase: :new,
     stale?: false,
@@ -29,11 +29,11 @@ defmodule Homolog.LSP.Server do
   ]
 
   @doc "Serves `device`, which must be in binary mode, and gives the exit status."
-  @spec run(IO.device(), Workspace.t()) :: 0 | 1
-  def run(device, workspace) do
+  @spec run(IO.device(), Project.t()) :: 0 | 1
+  def run(device, project) do
     server = self()
     spawn_link(fn -> forward(device, server) end)
-    loop(%__MODULE__{device: device, workspace: workspace})
+    loop(%__MODULE__{device: device, project: project})
   end
 
   defp forward(device, server) do
@@ -95,23 +95,23 @@ defmodule Homolog.LSP.Server do
       {"textDocument/didOpen",
        %{"textDocument" => %{"uri" => "file:" <> _ = uri, "text" => text}}}
       when is_binary(text) ->
-        change(state, [uri], &Workspace.edit(&1, uri, text))
+        change(state, [uri], &Project.edit(&1, uri, text))
 
       {"textDocument/didChange",
        %{"textDocument" => %{"uri" => "file:" <> _ = uri}, "contentChanges" => [_ | _] = changes}} ->
         with %{"text" => text} = whole when is_binary(text) and not is_map_key(whole, "range") <-
                List.last(changes),
-             do: change(state, [uri], &Workspace.edit(&1, uri, text)),
+             do: change(state, [uri], &Project.edit(&1, uri, text)),
              else: (_ -> state)
 
       {"textDocument/didSave", %{"textDocument" => %{"uri" => "file:" <> _ = uri}}} ->
-        change(state, [uri], &Workspace.forget_disk/1)
+        change(state, [uri], &Project.forget_disk/1)
 
       {"textDocument/didClose", %{"textDocument" => %{"uri" => "file:" <> _ = uri}}} ->
-        change(state, [], &Workspace.close(&1, uri))
+        change(state, [], &Project.close(&1, uri))
 
       {method, _params} when method in ["initialized", "workspace/didChangeWatchedFiles"] ->
-        change(state, [], &Workspace.forget_disk/1)
+        change(state, [], &Project.forget_disk/1)
 
       _ ->
         state
@@ -129,8 +129,8 @@ defmodule Homolog.LSP.Server do
           found[:range][:start][:line] <= last and first <= found[:range][:end][:line],
           do: found[:code]
 
-    # After a complaint the workspace has no index that can be trusted.
-    if state.complaint, do: [], else: Actions.for_clones(state.workspace, uri, ids)
+    # After a complaint the workspace may be out of date.
+    if state.complaint, do: [], else: Actions.for_clones(state.project, uri, ids)
   rescue
     error in [ArgumentError, Homolog.Error] ->
       complain(state, Exception.message(error))
@@ -150,23 +150,24 @@ defmodule Homolog.LSP.Server do
   defp enter(_params), do: nil
 
   defp change(state, uris, update),
-    do: %{state | workspace: update.(state.workspace), stale?: true, owed: uris ++ state.owed}
+    do: %{state | project: update.(state.project), stale?: true, owed: uris ++ state.owed}
 
   defp publish(state) do
-    workspace = Workspace.refresh(state.workspace)
-    current = Workspace.diagnostics(workspace)
+    {project, names} = Project.refresh(state.project)
+    uris = Enum.uniq(state.owed ++ Enum.map(Enum.uniq(names), &Project.uri(project, &1)))
 
-    for uri <- Enum.uniq(state.owed ++ Map.keys(state.published) ++ Map.keys(current)),
-        uri in state.owed or current[uri] != state.published[uri],
-        do:
-          notify(state, "textDocument/publishDiagnostics",
-            uri: uri,
-            diagnostics: current[uri] || []
-          )
+    changed =
+      for uri <- uris,
+          diagnostics = Project.diagnostics(project, Project.name(uri)),
+          uri in state.owed or diagnostics != Map.get(state.published, uri, []) do
+        notify(state, "textDocument/publishDiagnostics", uri: uri, diagnostics: diagnostics)
+        {uri, diagnostics}
+      end
 
-    # The VM cannot see how much Rust holds for the files that were replaced.
-    :erlang.garbage_collect()
-    %{state | workspace: workspace, published: current, stale?: false, owed: [], complaint: nil}
+    # The VM cannot see how much Rust holds for a workspace that was replaced.
+    if project.workspace != state.project.workspace, do: :erlang.garbage_collect()
+    published = Enum.into(changed, state.published)
+    %{state | project: project, published: published, stale?: false, owed: [], complaint: nil}
   rescue
     error in [ArgumentError, Homolog.Error] ->
       complaint = Exception.message(error)

@@ -4,10 +4,11 @@ defmodule Homolog.Refactor.CLI do
 
   import Homolog.Terminal, only: [count: 2, inert: 1]
 
-  alias Homolog.Clones.{CLI, Index}
+  alias Homolog.Clones.CLI
   alias Homolog.Clones.Format.Advice
-  alias Homolog.{Command, Diff, Options}
-  alias Homolog.Refactor.{Draft, Fixer, Transaction}
+  alias Homolog.{Command, Diff, Options, Workspace}
+  alias Homolog.Refactor.{Fixer, Transaction}
+  alias Homolog.Source.Reader
 
   @doc "The flags."
   @spec switches() :: keyword()
@@ -34,13 +35,14 @@ defmodule Homolog.Refactor.CLI do
   @doc "Fixes what it can, and gives the exit status."
   @spec run([Path.t()], keyword(), keyword()) :: 0..2
   def run(paths, options, flags) do
-    %{config: config} = index = CLI.index!(paths, options)
+    %{config: config} = workspace = CLI.open!(paths, options)
+    {report, _types, _planner} = Workspace.snapshot(workspace, if(flags[:only], do: nil, else: 0))
 
-    if config.strict and index.skipped != %{},
+    if config.strict and report.skipped != [],
       do: raise(ArgumentError, "--strict is set and files were skipped, so nothing was changed")
 
-    only = flags[:only] && CLI.clone!(Index.report(index), flags[:only]).id
-    fixer = Fixer.run(index, only: only, into: flags[:into])
+    only = flags[:only] && CLI.clone!(report, flags[:only]).id
+    fixer = Fixer.run(workspace, only: only, into: flags[:into])
     drafts = Fixer.changed(fixer)
 
     if flags[:dry_run],
@@ -52,11 +54,12 @@ defmodule Homolog.Refactor.CLI do
     if remaining > if(only, do: 0, else: config.max_clones), do: 1, else: 0
   end
 
-  defp diff(draft, config) do
-    hunks =
-      Diff.hunks(draft.bytes, if(draft.bytes, do: draft.original, else: ""), Draft.saved(draft))
+  defp diff(%{new?: true} = draft, config),
+    do: Diff.render(draft.name, Diff.hunks(nil, "", draft.text), config.color)
 
-    Diff.render(draft.name, hunks, config.color)
+  defp diff(draft, config) do
+    bytes = with {:ok, bytes} <- Reader.read_bytes(draft.path), do: bytes, else: (_ -> nil)
+    Diff.render(draft.name, Diff.hunks(bytes, draft.original, draft.text), config.color)
   end
 
   defp say(%{fixed: fixed, left: left}, drafts, dry_run?) do

@@ -1,29 +1,36 @@
 defmodule Homolog.Refactor.Fixer do
   @moduledoc false
-  # Fixes clones in memory, in rounds, until none can be. Each fix shrinks the code, so that ends.
+  # Fixes the clones of a workspace in memory, in rounds, until none can be. Each fix shrinks the
+  # code, so that ends.
 
-  alias Homolog.Clones.{Clone, Index}
-  alias Homolog.Refactor.{Draft, Drafts, Plan}
+  alias Homolog.Clones.Clone
+  alias Homolog.Refactor.{Draft, Planner}
   alias Homolog.Source.Reader
+  alias Homolog.Workspace
 
-  @enforce_keys [:index]
-  defstruct [:index, :only, :into, drafts: %{}, fixed: [], left: [], edited: MapSet.new()]
+  @enforce_keys [:workspace, :planner]
+  defstruct @enforce_keys ++ [:only, :into, drafts: %{}, unformatted: [], fixed: [], left: []]
 
   @typedoc "The clones `:fixed` have their suggestion, and those `:left` their refusal."
   @type t :: %__MODULE__{
-          index: Index.t(),
+          workspace: Workspace.t(),
+          planner: Planner.t(),
           only: String.t() | nil,
-          into: Plan.into(),
-          drafts: Drafts.t(),
+          into: {module :: String.t(), file :: String.t()} | nil,
+          drafts: %{String.t() => Draft.t()},
+          unformatted: [String.t()],
           fixed: [Clone.t()],
-          left: [Clone.t()],
-          edited: MapSet.t(String.t())
+          left: [Clone.t()]
         }
 
   @doc "Takes `:only`, a clone's whole id, and `:into`, a module's name. Raises `ArgumentError`."
-  @spec run(Index.t(), keyword()) :: t()
-  def run(index, options) do
-    %__MODULE__{index: index, only: options[:only]} |> find_home(options[:into]) |> rounds()
+  @spec run(Workspace.t(), keyword()) :: t()
+  def run(workspace, options) do
+    {report, _types, planner} = Workspace.snapshot(workspace, 0)
+
+    %__MODULE__{workspace: workspace, planner: planner, only: options[:only]}
+    |> find_home(options[:into], Map.keys(report.files))
+    |> rounds()
   end
 
   @doc "The files to write. That of the shared module is first, so that its callers never lack it."
@@ -31,90 +38,67 @@ defmodule Homolog.Refactor.Fixer do
   def changed(%{drafts: drafts, into: into}) do
     drafts
     |> Map.values()
-    |> Enum.reject(&(Draft.saved(&1) == &1.original))
+    |> Enum.reject(&(&1.text == &1.original))
     |> Enum.sort_by(fn %{name: name} -> {not match?({_module, ^name}, into), name} end)
   end
 
-  defp rounds(%{only: only} = fixer) do
-    clones = for clone <- Index.report(fixer.index).clones, only in [nil, clone.id], do: clone
-    drafts = Drafts.load(fixer.drafts, Plan.files(clones))
+  defp rounds(fixer) do
+    home = with {module, name} <- fixer.into, do: {module, name, fixer.drafts[name].text}
+    {round, planner} = Planner.round(fixer.planner, fixer.workspace.state, fixer.only, home)
+    fixer = %{fixer | planner: planner}
 
-    {refusals, fresh} =
-      {standing_refusals(fixer), %{fixer | drafts: drafts, left: [], edited: MapSet.new()}}
+    case round do
+      {:fixed, clones, edits} ->
+        drafts =
+          for {name, _, _, text} = edit <- edits,
+              do: %{(fixer.drafts[name] || Draft.new(edit)) | text: text}
 
-    fixer = Enum.reduce(clones, fresh, &fix(&1, &2, refusals[&1.fragments]))
+        unformatted = Enum.map(drafts, & &1.name) ++ fixer.unformatted
+        put(%{fixer | fixed: fixer.fixed ++ clones, unformatted: unformatted}, drafts)
 
-    if Enum.empty?(fixer.edited),
-      do: %{fixer | fixed: Enum.reverse(fixer.fixed), left: Enum.reverse(fixer.left)},
-      else:
-        rounds(%{
-          fixer
-          | index: Enum.reduce(fixer.edited, fixer.index, &scan(&2, fixer.drafts[&1]))
-        })
-  end
+      # Whole files are formatted last, and so once. The clones that are left may move by that.
+      {:left, clones} ->
+        drafts = fixer.drafts |> Map.take(fixer.unformatted) |> Map.values()
 
-  # The same places in the same files would only be refused again.
-  defp standing_refusals(fixer) do
-    for clone <- fixer.left,
-        not edited?(clone, fixer),
-        fixer.into == nil or elem(fixer.into, 1) not in fixer.edited,
-        into: %{},
-        do: {clone.fragments, {:error, clone.refusal}}
-  end
-
-  defp edited?(clone, fixer), do: Enum.any?(clone.fragments, &(&1.file in fixer.edited))
-
-  defp scan(index, %{name: name, text: text}),
-    do: Index.put(index, name, Index.read_text(name, text, index.config))
-
-  # The places of a clone in an edited file are stale, so it waits for the next round.
-  defp fix(clone, fixer, refused) do
-    with false <- edited?(clone, fixer),
-         nil <- refused,
-         plan = Plan.new(clone, fixer.drafts, fixer.into),
-         {:ok, drafts} <- Plan.carry_out(plan) do
-      %{
-        fixer
-        | drafts: Drafts.put(fixer.drafts, drafts),
-          fixed: [%{clone | suggestion: plan.suggestion} | fixer.fixed],
-          edited: Enum.into(drafts, fixer.edited, & &1.name)
-      }
-    else
-      true -> fixer
-      {:error, refusal} -> %{fixer | left: [%{clone | refusal: refusal} | fixer.left]}
+        case Draft.reformat(drafts, planner.styles) do
+          [] -> %{fixer | left: clones}
+          drafts -> put(%{fixer | unformatted: []}, drafts)
+        end
     end
   end
 
-  defp find_home(fixer, nil), do: fixer
+  defp put(fixer, drafts) do
+    _changes = Workspace.edit(fixer.workspace, Enum.map(drafts, &{&1.name, &1.text}), force: true)
+    rounds(%{fixer | drafts: Enum.into(drafts, fixer.drafts, &{&1.name, &1})})
+  end
 
-  defp find_home(%{index: index} = fixer, module) do
+  defp find_home(fixer, nil, _names), do: fixer
+
+  defp find_home(fixer, module, names) do
     unless module =~ ~r/\A[A-Z]\w*(\.[A-Z]\w*)*\z/,
       do: raise(ArgumentError, Homolog.Options.invalid("--into", module, "a module's name"))
 
-    root = Enum.find(["lib" | index.config.paths], ".", &File.dir?/1)
+    root = Enum.find(["lib" | fixer.workspace.config.paths], ".", &File.dir?/1)
     usual = Homolog.Paths.shown(Path.join(root, Macro.underscore(module) <> ".ex"))
-    candidates = Enum.filter([usual | Map.keys(index.files)], &String.ends_with?(&1, ".ex"))
+    candidates = Enum.filter([usual | Enum.sort(names)], &String.ends_with?(&1, ".ex"))
+    draft = Enum.find_value(candidates, &existing_home(&1, module)) || new_home(usual, module)
 
-    case home(Enum.find(candidates, &defines?(&1, module)), usual, module) do
-      {:ok, draft} -> %{fixer | into: {module, draft.name}, drafts: %{draft.name => draft}}
-      {:error, _} -> raise ArgumentError, "--into: the file of #{module} cannot be parsed"
-    end
+    with {:error, _} <- Homolog.Source.Parser.for_scan(draft.text),
+         do: raise(ArgumentError, "--into: the file of #{module} cannot be parsed")
+
+    %{fixer | into: {module, draft.name}, drafts: %{draft.name => draft}}
   end
 
-  defp defines?(name, module) do
-    case Reader.read(name) do
-      {:ok, text} -> text =~ ~r/^defmodule\s+#{Regex.escape(module)}\s+do\b/m
-      {:error, _} -> false
-    end
+  defp existing_home(name, module) do
+    with {:ok, text} <- Reader.read(name),
+         true <- text =~ ~r/^defmodule\s+#{Regex.escape(module)}\s+do\b/m,
+         do: Draft.new({name, name, text, text}),
+         else: (_other -> nil)
   end
 
-  defp home(nil, usual, module) do
-    if File.exists?(usual), do: raise(ArgumentError, "--into: #{usual} does not define #{module}")
-
-    with {:ok, draft} <-
-           Draft.from_bytes(usual, "defmodule #{module} do\n  @moduledoc false\nend\n"),
-         do: {:ok, %{draft | bytes: nil}}
+  defp new_home(name, module) do
+    if File.exists?(name), do: raise(ArgumentError, "--into: #{name} does not define #{module}")
+    text = "defmodule #{module} do\n  @moduledoc false\nend\n"
+    %{Draft.new({name, name, text, text}) | new?: true}
   end
-
-  defp home(name, _usual, _module), do: Draft.read(name)
 end

@@ -9,13 +9,32 @@ defmodule Homolog.Refactor.Style do
   @default_line_length 98
   @layout [:line_length, :locals_without_parens, :force_do_end_blocks]
 
-  @doc "The options for the file at `path`. Raises `ArgumentError` on a broken config."
-  @spec options(Path.t()) :: keyword()
-  def options(path) do
-    folders =
-      path |> Paths.expand() |> Path.dirname() |> Path.split() |> Enum.scan(&Path.join(&2, &1))
+  @typedoc "The options of each file by its name, and those of each config by `{:folder, path}`."
+  @type known :: %{(String.t() | {:folder, Path.t() | nil}) => keyword()}
 
-    own = folders |> Enum.reverse() |> Enum.find_value([], &read/1)
+  @doc "Adds the options of the files `names`. Raises `ArgumentError` on a broken config."
+  @spec learn(known(), [String.t()]) :: known()
+  def learn(known, names) do
+    for name <- Enum.uniq(names), not is_map_key(known, name), reduce: known do
+      known ->
+        folder = config_folder(name)
+        options = known[{:folder, folder}] || options(folder)
+        Map.merge(known, %{name => options, {:folder, folder} => options})
+    end
+  end
+
+  defp config_folder(path) do
+    path
+    |> Paths.expand()
+    |> Path.dirname()
+    |> Path.split()
+    |> Enum.scan(&Path.join(&2, &1))
+    |> Enum.reverse()
+    |> Enum.find(&File.regular?(Path.join(&1, ".formatter.exs")))
+  end
+
+  defp options(folder) do
+    own = (folder && read(folder)) || []
 
     imported =
       for dependency <- Keyword.get(own, :import_deps, []),
@@ -39,6 +58,26 @@ defmodule Homolog.Refactor.Style do
       {:ok, _ast} -> code |> Code.format_string!(options) |> IO.iodata_to_binary()
       {:error, _error} -> code
     end
+  end
+
+  @doc """
+  `edited` formatted, if the file was formatted as `original`: then that changes only what is around
+  the edits. Otherwise, or if the result would be other code, `edited` as it is.
+  """
+  @spec reformat(String.t(), String.t(), keyword()) :: String.t()
+  def reformat(original, edited, options) do
+    formatted = format_file(edited, options)
+
+    with true <- formatted != edited and format_file(original, options) == original,
+         [{:ok, old}, {:ok, new}] <- Enum.map([edited, formatted], &Parser.plain/1),
+         true <- Homolog.Compare.equal?(old, new),
+         do: formatted,
+         else: (_kept -> edited)
+  end
+
+  defp format_file(text, options) do
+    formatted = format(String.replace(text, "\r\n", "\n"), options) <> "\n"
+    if text =~ "\r\n", do: String.replace(formatted, "\n", "\r\n"), else: formatted
   end
 
   defp narrow(:infinity, _margin), do: :infinity

@@ -59,15 +59,25 @@ defmodule Homolog.Refactor.Transaction do
     end
   end
 
-  defp write(%{bytes: nil} = draft) do
-    _ = File.mkdir_p(Path.dirname(draft.name))
+  defp write(%{new?: true} = draft) do
+    _ = File.mkdir_p(Path.dirname(draft.path))
 
-    if File.exists?(draft.name),
+    if File.exists?(draft.path),
       do: {:error, %{message: "it was created after the scan. Run the command again"}},
-      else: Writer.write(draft.name, Draft.saved(draft))
+      else: Writer.write(draft.path, draft.text)
   end
 
-  defp write(draft), do: Writer.replace(draft.name, draft.bytes, Draft.saved(draft))
+  defp write(draft),
+    do: if_it_has(draft, draft.original, &Writer.replace(draft.path, &1, draft.text))
+
+  # What someone saved in the meantime is not overwritten.
+  defp if_it_has(draft, text, write) do
+    with {:ok, bytes} <- Reader.read_bytes(draft.path) do
+      if Reader.decode(bytes) == {:ok, text},
+        do: write.(bytes),
+        else: {:error, %{message: "it changed after it was read. Run the command again"}}
+    end
+  end
 
   @spec undo!([Draft.t()], String.t()) :: no_return()
   defp undo!(written, cause) do
@@ -80,14 +90,9 @@ defmodule Homolog.Refactor.Transaction do
     end
   end
 
-  # What someone saved in the meantime is not overwritten.
-  defp restore(draft) do
-    text = Draft.saved(draft)
+  defp restore(%{new?: true} = draft),
+    do: if_it_has(draft, draft.text, fn _ -> File.rm(draft.path) end)
 
-    with {:ok, bytes} <- Reader.read_bytes(draft.name), {:ok, ^text} <- Reader.decode(bytes) do
-      if draft.bytes,
-        do: Writer.replace(draft.name, bytes, draft.original),
-        else: File.rm(draft.name)
-    end
-  end
+  defp restore(draft),
+    do: if_it_has(draft, draft.text, &Writer.replace(draft.path, &1, draft.original))
 end

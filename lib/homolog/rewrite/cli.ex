@@ -30,7 +30,7 @@ defmodule Homolog.Rewrite.CLI do
   def each_file!(paths, flags, work) do
     ignored = for [_ | _] = globs <- [Keyword.get_values(flags, :ignore)], do: {:ignore, globs}
     config = Config.load!(paths, Keyword.take(flags, [:config]) ++ ignored, &Options.flag/1)
-    {files, unlisted} = Files.find(config.paths, config.ignore)
+    {files, unlisted} = Files.find(Files.scope(config.paths, config.ignore))
     with %Error{} = missing <- Enum.find(unlisted, &(&1.reason == :missing)), do: raise(missing)
     results = files |> Parallel.stream(&{Paths.shown(&1), work.(&1)}) |> Enum.sort()
     skipped = unlisted ++ for({name, {:error, error}} <- results, do: %{error | file: name})

@@ -38,7 +38,7 @@ defmodule Mix.Tasks.Clones do
 
   alias Homolog.Clones.CLI
   alias Homolog.Clones.Format.{Console, GitHub, HTML, JSON, SARIF}
-  alias Homolog.{Command, Refactor, Terminal}
+  alias Homolog.{Command, Refactor, Terminal, Workspace}
 
   @impl true
   def run(arguments) do
@@ -52,26 +52,27 @@ defmodule Mix.Tasks.Clones do
   end
 
   defp report(paths, options) do
-    {report, config} = CLI.scan!(paths, options)
-    report |> suggest(config) |> render(config) |> Command.write!(config.output)
+    %{config: config} = workspace = CLI.open!(paths, options)
+    shown = if config.format == :console and config.top > 0, do: config.top
+    {report, types, planner} = Workspace.snapshot(workspace, shown)
+
+    report =
+      if config.format in [:sarif, :github],
+        do: report,
+        else: Refactor.Planner.advise(planner, report, config)
+
+    report |> render(types, config) |> Command.write!(config.output)
     status(report, config)
   end
 
-  defp suggest(report, %{format: format}) when format in [:sarif, :github], do: report
+  defp render(report, _types, %{format: :json}), do: JSON.render(report)
+  defp render(report, _types, %{format: :sarif}), do: SARIF.render(report)
+  defp render(report, _types, %{format: :html}), do: HTML.render(report)
+  defp render(report, _types, %{format: :github}), do: GitHub.render(report)
 
-  defp suggest(report, %{format: :console} = config),
-    do: Refactor.Suggestions.add(report, config, config.top)
-
-  defp suggest(report, config), do: Refactor.Suggestions.add(report, config)
-
-  defp render(report, %{format: :json}), do: JSON.render(report)
-  defp render(report, %{format: :sarif}), do: SARIF.render(report)
-  defp render(report, %{format: :html}), do: HTML.render(report)
-  defp render(report, %{format: :github}), do: GitHub.render(report)
-
-  defp render(report, %{format: :console} = config) do
+  defp render(report, types, %{format: :console} = config) do
     color? = if config.output, do: config.color == true, else: Terminal.color?(config.color)
-    Console.render(report, config.top, color?)
+    Console.render(report, types, color?)
   end
 
   defp status(%{skipped: [_ | _] = skipped}, %{strict: true}) do

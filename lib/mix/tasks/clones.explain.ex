@@ -16,9 +16,9 @@ defmodule Mix.Tasks.Clones.Explain do
 
   use Mix.Task
 
-  alias Homolog.Clones.{CLI, Config, Explain, Scan}
-  alias Homolog.Refactor.Suggestions
-  alias Homolog.{Command, Options, Terminal}
+  alias Homolog.Clones.{CLI, Config, Explain}
+  alias Homolog.{Command, Files, Options, Terminal, Workspace}
+  alias Homolog.Refactor.Planner
 
   @usage "expected a clone's id, or two places as FILE:LINE FILE:LINE"
   @default_width 160
@@ -44,9 +44,10 @@ defmodule Mix.Tasks.Clones.Explain do
 
   defp explain([{left, _} = first, {right, _} = second | paths], options) do
     config = Config.load!(paths, options, &Options.flag/1)
-    {files, _unlisted} = Homolog.Files.find(config.paths, config.ignore, config.language)
+    {files, _unlisted} = Files.find(Files.scope(config.paths, config.ignore, config.language))
     # The two files are compared even if they lie outside the project.
-    report = Scan.run(%{config | paths: [left, right | Enum.map(files, &elem(&1, 0))]})
+    workspace = Workspace.load(%{config | paths: [left, right | Enum.map(files, &elem(&1, 0))]})
+    {report, _types, _planner} = Workspace.snapshot(workspace)
 
     case Explain.places([first, second], report, config, width()) do
       {:ok, text} -> {text, config}
@@ -55,8 +56,12 @@ defmodule Mix.Tasks.Clones.Explain do
   end
 
   defp explain([id | paths], options) when is_binary(id) do
-    {report, config} = CLI.scan!(paths, options)
-    %{clones: [clone]} = Suggestions.add(%{report | clones: [CLI.clone!(report, id)]}, config)
+    %{config: config} = workspace = CLI.open!(paths, options)
+    {report, _types, planner} = Workspace.snapshot(workspace)
+
+    %{clones: [clone]} =
+      Planner.advise(planner, %{report | clones: [CLI.clone!(report, id)]}, config)
+
     {Explain.family(clone, width()), config}
   end
 

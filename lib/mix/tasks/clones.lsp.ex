@@ -14,7 +14,7 @@ defmodule Mix.Tasks.Clones.Lsp do
 
   alias Homolog.Clones.CLI
   alias Homolog.Command
-  alias Homolog.LSP.{Server, Workspace}
+  alias Homolog.LSP.{Project, Server}
 
   @impl true
   def run(arguments) do
@@ -25,7 +25,7 @@ defmodule Mix.Tasks.Clones.Lsp do
       # Stdout is the protocol's, whatever a config file or a logger prints.
       Process.group_leader(self(), Process.whereis(:standard_error))
       :ok = :logger.set_primary_config(:level, :none)
-      Server.run(stdio, Workspace.new(paths, options))
+      Server.run(stdio, Project.new(paths, options))
     end)
   end
 end

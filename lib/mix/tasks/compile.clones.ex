@@ -12,13 +12,13 @@ defmodule Mix.Tasks.Compile.Clones do
 
   use Mix.Task.Compiler
 
-  alias Homolog.Clones.{Config, Finding, Scan}
+  alias Homolog.Clones.Finding
   alias Homolog.{Command, Paths}
 
   @impl true
   def run(_arguments) do
     diagnostics =
-      for %{fragment: at} = finding <- [] |> Config.load!([]) |> Scan.run() |> Finding.all(),
+      for %{fragment: at} = finding <- Finding.all(Homolog.Clones.analyze([], suggest: false)),
           do: warn(at.file, {at.line, at.column}, finding.message, finding.clone.id)
 
     {:noop, diagnostics}

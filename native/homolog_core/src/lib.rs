@@ -5,7 +5,6 @@
 
 #![forbid(unsafe_code)]
 
-pub mod clones;
 pub mod compare;
 pub mod facts;
 pub mod hash;

@@ -5,10 +5,10 @@ mod source;
 mod stored;
 mod trees;
 
-use homolog_core::clones::{File, Options};
+use homolog_clones::{Document, File, Findings, Gate, Index, Options, Report};
 use homolog_core::meta::Meta;
-use homolog_core::source::Lines;
 use homolog_languages::Language::{self, Erlang, Haskell, JavaScript, Python, Ruby};
+use std::sync::Arc;
 
 pub struct Target {
     pub name: &'static str,
@@ -27,31 +27,32 @@ pub const TARGETS: [Target; 9] = [
     Target { name: "baseline", check: stored::check_baseline },
 ];
 
-/// So low that a few lines have clones.
-fn options() -> Options {
-    Options {
-        min_mass: 4,
-        min_fuzzy_mass: 8,
-        min_similarity: 0.7,
-        min_occurrences: 2,
-        abstract_literals: true,
-        normalize_pipes: true,
-        excluded_macros: Vec::new(),
-        ignored_attributes: Vec::new(),
-        included: Vec::new(),
-    }
+/// An index of one text under two names, each read by `read`.
+fn copies(text: &str, read: impl Fn(Arc<Document>, &Options) -> File) -> Index {
+    let options = Options { min_mass: 4, min_fuzzy_mass: 8, ..Options::sensitive() };
+    let document =
+        |name: &str| Document { name: name.into(), text: text.into(), ..Document::default() };
+    let file = |name: &str| (name.into(), Some(read(document(name).into(), &options)));
+    let mut index = Index::new(options.clone());
+    index.update(vec![file("a"), file("b")]);
+    index
 }
 
-/// One file under two names.
-fn copies(language: Language, text: &str, meta: &Meta) -> [File; 2] {
-    ["a", "b"].map(|path| {
-        File::from_meta(
-            path.into(),
-            text.into(),
-            Lines::of(text),
-            language.name(),
-            meta,
-            &options(),
-        )
-    })
+fn foreign_copies(language: Language, text: &str, meta: &Meta) -> Index {
+    copies(text, |document, options| File::of_meta(document, language.name(), meta, options))
+}
+
+fn findings(index: &Index, gate: Gate) -> Findings {
+    let mut findings = Findings::default();
+    findings.update(index, index.everything(), Some(gate));
+    findings
+}
+
+/// Each clone has its copies, and deleting both files leaves none.
+fn check_clones(mut index: Index) {
+    let mut found = findings(&index, Gate::default());
+    let Report { clones, .. } = found.report(&index);
+    assert!(clones.iter().all(|family| family.fragments.len() > 1));
+    let touched = index.update(vec![("a".into(), None), ("b".into(), None)]);
+    assert_eq!(found.update(&index, touched, None).removed, clones);
 }

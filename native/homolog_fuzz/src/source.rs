@@ -1,7 +1,7 @@
 //! Source text, through the lexer and the parser of Elixir, and the converters of the other languages.
 
-use crate::{copies, options};
-use homolog_core::clones::{Alignments, File, detect};
+use crate::{check_clones, copies, foreign_copies};
+use homolog_clones::File;
 use homolog_core::facts::count_atoms;
 use homolog_core::meta::elixir::{Purpose, to_quoted};
 use homolog_core::meta::op_kind::BUILT_IN;
@@ -20,6 +20,7 @@ pub fn check_text(bytes: &[u8]) {
     assert!(count_atoms(bytes).is_none_or(|count| count <= bytes.len()));
     assert!(bytes.contains(&b'\\') || unescape(bytes) == bytes);
     unescape(bytes);
+    assert!(homolog_workspace::text::decode(bytes.into()).err().is_none_or(|it| it.line > Some(0)));
     for lines in [Lines::of(&text), lex(&text, ParserQuirks::default()).lines] {
         for (offset, _) in text.char_indices() {
             let position = lines.position(offset as u32);
@@ -28,9 +29,11 @@ pub fn check_text(bytes: &[u8]) {
         }
     }
     if let Some(parsed) = parse(&text) {
-        Source::new(text.to_string(), parse(&text).expect("a parse repeats"));
-        let file = File::new("a".into(), text.to_string(), parsed, &options());
-        detect(vec![&file], &options(), None, &Alignments::default());
+        Source::new(text.to_string(), parsed);
+        let again = || parse(&text).expect("a parse repeats");
+        check_clones(copies(&text, |document, options| {
+            File::of_elixir(document, again(), options)
+        }));
     }
     let halves: [&str; 2] = text.split_at(text.floor_char_boundary(text.len() / 2)).into();
     for (half, ranges) in halves.iter().zip(differences::differences(halves[0], halves[1])) {
@@ -65,7 +68,5 @@ pub fn check(language: Language, bytes: &[u8]) {
         }
     }
 
-    let files = copies(language, &text, &meta);
-    let (report, _) = detect(files.iter().collect(), &options(), None, &Alignments::default());
-    assert!(report.clones.iter().all(|family| family.fragments.len() > 1));
+    check_clones(foreign_copies(language, &text, &meta));
 }

@@ -1,17 +1,17 @@
 //! The readers of what Homolog keeps on disk.
 
-use crate::{copies, options};
-use homolog_core::clones::baseline::Baseline;
-use homolog_core::clones::{Alignments, File, accept_all, detect, seal};
+use crate::{findings, foreign_copies};
+use homolog_clones::baseline::Baseline;
+use homolog_clones::{Gate, Index};
 use homolog_languages::{Language, Options, read};
+use homolog_workspace::Cache;
 use once_cell::sync::Lazy;
-use serde::ser::{Serialize, SerializeTuple, Serializer};
 
 const TEXT: &str = "def f(a, b):\n    return g(a + 1, [b, a * b])\n\nh(x.y, z - 2, lambda c: c)\n";
 
-static FILES: Lazy<[File; 2]> = Lazy::new(|| {
+static INDEX: Lazy<Index> = Lazy::new(|| {
     let meta = read(Language::Python, TEXT, Options { locations: true, ..Options::default() });
-    copies(Language::Python, TEXT, &meta.expect("valid Python"))
+    foreign_copies(Language::Python, TEXT, &meta.expect("valid Python"))
 });
 
 /// Each three bytes of `changes` are an offset, and the bits to flip there.
@@ -24,38 +24,34 @@ fn damaged(mut bytes: Vec<u8>, changes: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// Serializes as itself, with no length before it.
-struct Verbatim<'b>(&'b [u8]);
-
-impl Serialize for Verbatim<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut tuple = serializer.serialize_tuple(self.0.len())?;
-        self.0.iter().try_for_each(|byte| tuple.serialize_element(byte))?;
-        tuple.end()
-    }
-}
-
 pub fn check_cache(bytes: &[u8]) {
-    let open = |entry: &[u8]| File::from_bytes(entry, b"salt", "a".into(), TEXT.into());
-    let whole = FILES[0].to_bytes(b"salt").expect("an entry");
+    let cache = Cache { folder: Default::default(), salt: b"salt".into() };
+    let sealed = |body: &[u8]| {
+        let mut sealed = Vec::new();
+        cache
+            .seal(&mut sealed, |out| out.write_all(body).ok())
+            .map(|()| sealed)
+            .expect("memory takes any bytes")
+    };
+    let whole = sealed(&postcard::to_stdvec(&*INDEX).expect("an index has bytes"));
     let entry = damaged(whole.clone(), bytes);
-    assert_eq!(open(&entry).is_some(), entry == whole, "damage is a miss");
+    assert_eq!(cache.decode(&entry).is_some(), entry == whole, "damage is a miss");
     // With a true checksum the decoder itself is reached.
     for body in [bytes, &entry] {
-        open(&seal(&Verbatim(body), b"salt", TEXT).expect("an entry"));
-        Alignments::from_bytes(&seal(&Verbatim(body), b"salt", "").expect("an entry"), b"salt");
+        cache.decode(&sealed(body));
     }
 }
 
 pub fn check_baseline(bytes: &[u8]) {
     static WHOLE: Lazy<String> =
-        Lazy::new(|| accept_all(FILES.iter().collect(), &options()).to_json());
+        Lazy::new(|| findings(&INDEX, Gate::default()).accept_all(&INDEX).to_json());
     let scan =
-        |baseline| detect(FILES.iter().collect(), &options(), baseline, &Alignments::default()).0;
+        |baseline| findings(&INDEX, Gate { baseline, changed_lines: None }).report(&INDEX).stats;
     let texts = [bytes.to_vec(), damaged(WHOLE.clone().into(), bytes)];
-    let baselines = texts.map(|text| Baseline::from_json(&String::from_utf8_lossy(&text)));
-    for baseline in baselines.iter().flatten() {
-        let stats = scan(Some(baseline)).stats;
-        assert_eq!(stats.clones + stats.accepted, scan(None).stats.clones, "no clone is lost");
+    for baseline in
+        texts.iter().flat_map(|text| Baseline::from_json(&String::from_utf8_lossy(text)))
+    {
+        let stats = scan(Some(baseline));
+        assert_eq!(stats.clones + stats.accepted, scan(None).clones, "no clone is lost");
     }
 }

@@ -179,7 +179,6 @@ pub struct Comparison {
     walk: Mutex<Walk>,
 }
 
-#[rustler::resource_impl]
 impl Resource for Comparison {}
 
 // Gives `{table, comparison}`.

@@ -1,23 +1,17 @@
 //! The NIFs for the languages other than Elixir. A parse takes no time that can be told
 //! beforehand, so all of them run on a dirty scheduler.
 
-use crate::clones::Scanned;
 use crate::meta::{self, Settings};
-use crate::plain::Plain;
 use crate::problem::Problem;
 use crate::schedule::{Budget, run};
 use crate::term::{Heap, InputTerms};
-use homolog_core::clones::{self, File};
 use homolog_core::limits::MAX_NEW_ATOMS;
 use homolog_core::meta::elixir::{Purpose, to_quoted};
 use homolog_core::meta::op_kind::BUILT_IN;
 use homolog_core::meta::{Fault, Meta, Value};
-use homolog_core::source::Lines;
-use homolog_languages::{
-    Declared, Dialect, Error, Language, Options, Reason, Translated, translate,
-};
+use homolog_languages::{Dialect, Error, Language, Options, Reason, Translated, translate};
 use rustc_hash::FxHashSet;
-use rustler::{Binary, Env, NifResult, ResourceArc, Term};
+use rustler::{Env, NifResult, Term};
 
 rustler::atoms!(syntax, encoding, limit);
 
@@ -32,18 +26,6 @@ fn problem(heap: Heap, Error { reason, position, message }: Error) -> Problem {
         Reason::Limit => limit(),
     };
     Problem::Node(reason, heap.make((message, position.line, position.column)))
-}
-
-/// Gives nil unless the file names an encoding other than UTF-8.
-#[rustler::nif(schedule = "DirtyCpu")]
-fn decode_declared<'a>(env: Env<'a>, name: &str, bytes: Binary<'a>) -> NifResult<Term<'a>> {
-    let decoded = homolog_languages::decode(language(name)?, &bytes);
-    Ok(run(env, Budget::unlimited(), |heap, _| {
-        match decoded.map_err(|error| problem(heap, error))? {
-            Declared::Nothing => Ok(heap.make(None::<bool>)),
-            Declared::Text(text) => Ok(heap.make(text)),
-        }
-    }))
 }
 
 fn atom_count(meta: &Meta) -> usize {
@@ -110,32 +92,5 @@ fn meta_to_language<'a>(env: Env<'a>, ast: Term<'a>, from: &str, to: &str) -> Ni
                 Purpose::Source,
             ),
         }
-    }))
-}
-
-#[rustler::nif(schedule = "DirtyCpu")]
-fn read_language_for_clones<'a>(
-    env: Env<'a>,
-    path: String,
-    text: String,
-    name: &str,
-    options: Plain<clones::Options>,
-) -> NifResult<Term<'a>> {
-    let text = homolog_languages::with_line_feeds(&text).into_owned();
-    let read = homolog_languages::read(
-        language(name)?,
-        &text,
-        Options { locations: true, ..Options::default() },
-    );
-    Ok(run(env, Budget::unlimited(), |heap, _| {
-        let (meta, lines) = (read.map_err(|error| problem(heap, error))?, Lines::of(&text));
-        Ok(heap.make(ResourceArc::new(Scanned(File::from_meta(
-            path,
-            text,
-            lines,
-            name,
-            &meta,
-            &options.value,
-        )))))
     }))
 }

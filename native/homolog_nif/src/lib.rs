@@ -1,12 +1,13 @@
 //! Homolog's NIF: turns terms into trees and back, schedules the work and reports errors.
-//! The algorithms are in `homolog_core`.
+//! It has no algorithm.
 
 #![deny(unsafe_code)]
 
 mod ast;
-mod cache;
-mod clones;
 mod compare;
+mod differences;
+#[allow(unsafe_code)]
+mod entry;
 mod facts;
 mod files;
 mod generalize;
@@ -16,12 +17,14 @@ mod languages;
 mod meta;
 mod parsed;
 mod plain;
+mod planner;
 mod problem;
-mod refactor;
+mod records;
 mod rewrite;
 mod schedule;
 mod source;
 mod term;
+mod workspace;
 
 #[rustler::nif]
 fn has_grammars() -> bool {
@@ -33,5 +36,3 @@ fn has_grammars() -> bool {
 fn version_mark() -> &'static str {
     std::hint::black_box(concat!("homolog_nif version ", env!("CARGO_PKG_VERSION"), ";"))
 }
-
-rustler::init!("Elixir.Homolog.Native");

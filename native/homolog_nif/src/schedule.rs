@@ -89,6 +89,31 @@ pub fn run<'a>(
     }
 }
 
+/// A value that is freed on another thread. The VM frees a resource on a normal scheduler, and a
+/// large project takes a second to free.
+pub struct Bulky<T: Send + 'static>(Option<T>);
+
+impl<T: Send> Bulky<T> {
+    pub fn new(value: T) -> Self {
+        Self(Some(value))
+    }
+}
+
+impl<T: Send> std::ops::Deref for Bulky<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("only `drop` takes the value")
+    }
+}
+
+impl<T: Send> Drop for Bulky<T> {
+    fn drop(&mut self) {
+        let value = self.0.take();
+        rayon::spawn(|| drop(value));
+    }
+}
+
 /// Defines the NIFs `$name` and `$dirty` around one body, which gets the heap and the budget.
 macro_rules! scheduled {
     (

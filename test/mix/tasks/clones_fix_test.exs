@@ -4,7 +4,6 @@ defmodule Mix.Tasks.ClonesFixTest do
   import Homolog.Test.Fixes, only: [format: 1]
   import Homolog.Test.Project
 
-  alias Homolog.Clones.{Config, Index}
   alias Homolog.Refactor.{Fixer, Transaction}
 
   defp twice(name, code, old),
@@ -90,8 +89,7 @@ defmodule Mix.Tasks.ClonesFixTest do
 
   test "if one file changed since it was read, none is written" do
     inside(files(), fn ->
-      drafts =
-        Config.load!(["lib"], cache: false) |> Index.load() |> Fixer.run([]) |> Fixer.changed()
+      drafts = Homolog.Workspace.open(["lib"], cache: false) |> Fixer.run([]) |> Fixer.changed()
 
       File.write!("lib/b.ex", "# mine\n")
       assert_raise ArgumentError, ~r/lib\/b.ex: it changed/, fn -> Transaction.commit!(drafts) end

@@ -12,12 +12,14 @@ defmodule Homolog.Clones.Format.Console do
   @max_lines 12
   @max_width 120
 
-  @doc "The `top` clones, or all of them for 0, and the summary."
-  @spec render(Report.t(), non_neg_integer(), boolean()) :: IO.chardata()
-  def render(%Report{} = report, top, color?) do
-    {shown, rest} = if top == 0, do: {report.clones, []}, else: Enum.split(report.clones, top)
-    IO.ANSI.format([Enum.map(shown, &clone(&1, color?)), summary(report, rest)], color?)
-  end
+  @doc "The clones of `report`, which may be only the first ones, and the summary of all."
+  @spec render(Report.t(), Report.types(), boolean()) :: IO.chardata()
+  def render(%Report{} = report, types, color?),
+    do:
+      IO.ANSI.format(
+        [Enum.map(report.clones, &clone(&1, color?)), summary(report, types)],
+        color?
+      )
 
   @doc "One line that says what kind of clone this is."
   @spec heading(Clone.t()) :: IO.ANSI.ansidata()
@@ -123,12 +125,12 @@ defmodule Homolog.Clones.Format.Console do
     end
   end
 
-  defp summary(%Report{stats: stats} = report, hidden) do
+  defp summary(%Report{stats: stats} = report, types) do
     scanned = "#{count(stats.files, "file")} (#{count(stats.lines, "line")})"
 
     notes = [
-      hidden != [] &&
-        "Showing the #{number(stats.clones - length(hidden))} largest. Use --top 0 to see all, " <>
+      length(report.clones) < stats.clones &&
+        "Showing the #{number(length(report.clones))} largest. Use --top 0 to see all, " <>
           "or mix clones.explain ID for one in full.",
       stats.accepted > 0 && "The baseline accepts #{count(stats.accepted, "other clone")}.",
       report.stale != [] && stale(report.stale),
@@ -138,7 +140,7 @@ defmodule Homolog.Clones.Format.Console do
           "#{count(stats.searches_cut_short, "piece")} of code, so some may be missing."
     ]
 
-    [verdict(report, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
+    [verdict(report, types, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
   end
 
   defp stale(entries) do
@@ -151,17 +153,16 @@ defmodule Homolog.Clones.Format.Console do
     ]
   end
 
-  defp verdict(%Report{clones: [], stats: stats}, scanned) do
+  defp verdict(%Report{clones: [], stats: stats}, _types, scanned) do
     [:green, "No #{if stats.duplicated_lines > 0, do: "new "}clones in #{scanned}.", :reset]
   end
 
-  defp verdict(%Report{clones: clones, stats: stats}, scanned) do
-    counts = Enum.frequencies_by(clones, & &1.type)
+  defp verdict(%Report{stats: stats}, types, scanned) do
     kinds = [type_i: "identical", type_ii: "renamed", type_iii: "edited"]
 
     by_kind =
       Enum.join(
-        for({type, name} <- kinds, counts[type], do: "#{number(counts[type])} #{name}"),
+        for({type, name} <- kinds, types[type] > 0, do: "#{number(types[type])} #{name}"),
         ", "
       )
 

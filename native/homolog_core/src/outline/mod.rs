@@ -8,7 +8,6 @@ pub mod meta;
 pub use build::{Outlined, outline, own_label};
 
 use crate::normalize::Numbering;
-use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -18,11 +17,12 @@ pub type Key = u64;
 /// The size of an outline, in which similarity is counted.
 pub type Weight = u32;
 
+#[inline]
 pub fn mix(seed: Key, value: u64) -> Key {
     xxh3_64_with_seed(&value.to_le_bytes(), seed)
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort {
     /// A literal, a name or a constructor.
     Data,
@@ -50,12 +50,21 @@ pub enum Sort {
     Glue,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+impl Sort {
+    /// In the order of their discriminants.
+    pub const ALL: [Self; 13] = {
+        use Sort::*;
+        [
+            Data, Map, Variable, Access, Call, Binding, Branch, Lambda, Arm, Definition, Sequence,
+            Section, Glue,
+        ]
+    };
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Node {
-    #[serde(with = "postcard::fixint::le")]
     pub label: Key,
     /// Hashes the whole subtree, without regard to which variable is which.
-    #[serde(with = "postcard::fixint::le")]
     pub shape: Key,
     /// The nodes in this subtree, itself included.
     pub size: u32,
@@ -78,7 +87,8 @@ const OWN_NAME: Key = 1;
 const ROOT: Key = 2;
 
 impl Node {
-    fn new(label: Key, sort: Sort, own_weight: u8) -> Self {
+    #[inline]
+    pub fn new(label: Key, sort: Sort, own_weight: u8) -> Self {
         Self {
             label,
             shape: 0,
@@ -107,13 +117,31 @@ impl Node {
     }
 
     /// The label as seen from outside the definition, where its name makes no difference.
-    fn nameless_label(&self) -> Key {
+    pub fn nameless_label(&self) -> Key {
         if self.is_own_name { OWN_NAME } else { self.label }
     }
 }
 
+/// The nodes as they count when compared as a whole: a function that lies among them has no name.
+pub fn nameless(nodes: impl Iterator<Item = Node>) -> impl Iterator<Item = Node> {
+    let mut nameless_until = 0;
+    nodes.enumerate().map(move |(index, node)| {
+        if node.sort == Sort::Definition {
+            nameless_until = nameless_until.max(index + node.size as usize);
+        }
+        if index < nameless_until { Node { label: node.nameless_label(), ..node } } else { node }
+    })
+}
+
+/// Equal for two stretches of one shape exactly when their variables recur alike, after those that
+/// `numbering` has met.
+pub fn variable_pattern(nodes: impl Iterator<Item = Node>, numbering: &mut Numbering<u32>) -> Key {
+    let variables = nodes.filter(|node| node.sort == Sort::Variable);
+    variables.fold(0, |key, node| mix(key, numbering.number(node.variable).into()))
+}
+
 /// Nodes in pre-order.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Outline(pub Vec<Node>);
 
 impl Outline {
@@ -136,42 +164,28 @@ impl Outline {
         self.0[0].weight
     }
 
-    /// The nodes of `range` as they count when it is compared as a whole: a function that lies
-    /// inside it has no name.
-    pub fn labels(&self, range: Range<usize>) -> impl Iterator<Item = (Key, &Node)> {
-        let mut nameless_until = 0;
-        self.0[range].iter().enumerate().map(move |(index, node)| {
-            if node.sort == Sort::Definition {
-                nameless_until = nameless_until.max(index + node.size as usize);
-            }
-            (if index < nameless_until { node.nameless_label() } else { node.label }, node)
-        })
+    /// `range` as an outline of its own. See [`Self::of`].
+    pub fn cut(&self, range: Range<usize>) -> Outline {
+        Self::of(self.0[range].iter().copied())
     }
 
-    /// `range` as an outline of its own under a weightless root, its variables numbered from 0.
-    pub fn cut(&self, range: Range<usize>) -> Outline {
+    /// Whole trees under a weightless root, their variables numbered from 0.
+    pub fn of(trees: impl ExactSizeIterator<Item = Node>) -> Outline {
         let mut numbering = Numbering::default();
-        let root = Node::new(ROOT, Sort::Sequence, 0);
-        let mut nodes = vec![Node { size: range.len() as u32 + 1, ..root }];
-        nodes.extend(self.labels(range).map(|(label, node)| {
+        let mut nodes = Vec::with_capacity(trees.len() + 1);
+        nodes.push(Node { size: trees.len() as u32 + 1, ..Node::new(ROOT, Sort::Sequence, 0) });
+        nodes.extend(nameless(trees).map(|node| {
             let variable =
                 if node.sort == Sort::Variable { numbering.number(node.variable) } else { 0 };
-            Node { label, variable, is_own_name: false, ..*node }
+            Node { variable, is_own_name: false, ..node }
         }));
         let mut cut = Outline(nodes);
         cut.summarize();
         cut
     }
 
-    /// Equal for two ranges of one shape exactly when their variables recur alike.
     pub fn variable_pattern(&self, range: Range<usize>) -> Key {
-        self.continue_pattern(range, &mut Numbering::default())
-    }
-
-    /// [`Self::variable_pattern`], after the variables that `numbering` has met.
-    pub fn continue_pattern(&self, range: Range<usize>, numbering: &mut Numbering<u32>) -> Key {
-        let variables = self.0[range].iter().filter(|node| node.sort == Sort::Variable);
-        variables.fold(0, |key, node| mix(key, numbering.number(node.variable).into()))
+        variable_pattern(self.0[range].iter().copied(), &mut Numbering::default())
     }
 
     /// Fills in the sizes, from the parent of each node, and all that follows from them.

@@ -72,7 +72,7 @@ fn finish<'a>(
 }
 
 /// `ast` must be `text` as `Homolog.Source.Parser` parses it with positions.
-pub fn source_input<'a>(
+fn source_input<'a>(
     heap: Heap<'a>,
     budget: &mut Budget,
     (text, ast, quirks): (&str, Term<'a>, ParserQuirks),

@@ -6,7 +6,6 @@ mod encode;
 mod from_elixir;
 mod quoted;
 
-pub use from_elixir::source_input;
 #[cfg(feature = "languages")]
 pub use {encode::encode, from_elixir::Settings, quoted::encode as encode_quoted};
 

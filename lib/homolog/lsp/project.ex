@@ -1,0 +1,171 @@
+defmodule Homolog.LSP.Project do
+  @moduledoc false
+  # A workspace with the editor's buffers laid over it, and the diagnostics of what changed in it.
+
+  alias Homolog.Clones.{Config, Finding}
+  alias Homolog.{Native, Paths, Workspace}
+  alias Homolog.Source.Reader
+
+  @warning 2
+
+  defstruct [
+    :options,
+    :workspace,
+    disk: :stale,
+    buffers: %{},
+    unread: MapSet.new(),
+    diagnostics: %{}
+  ]
+
+  @typedoc """
+  A buffer has its last text, and the last one that parsed. `:diagnostics` has those of each file
+  by its name, and then by the id of their clone.
+  """
+  @type t :: %__MODULE__{
+          options: {[Path.t()], keyword()},
+          workspace: Workspace.t() | nil,
+          disk: :stale | :read,
+          buffers: %{String.t() => %{uri: String.t(), text: String.t(), parsed: String.t() | nil}},
+          unread: MapSet.t(String.t()),
+          diagnostics: %{String.t() => %{String.t() => [keyword()]}}
+        }
+
+  @doc "Nothing is read until `refresh/1`."
+  @spec new([Path.t()], keyword()) :: t()
+  def new(paths, options), do: %__MODULE__{options: {paths, options}}
+
+  @doc "Sets the text of a buffer."
+  @spec edit(t(), String.t(), String.t()) :: t()
+  def edit(project, uri, text) do
+    {name, opened} = {name(uri), %{uri: uri, text: text, parsed: nil}}
+    buffers = Map.update(project.buffers, name, opened, &%{&1 | text: text})
+    %{project | buffers: buffers, unread: MapSet.put(project.unread, name)}
+  end
+
+  @doc "The file on disk counts again."
+  @spec close(t(), String.t()) :: t()
+  def close(project, uri),
+    do: forget_disk(%{project | buffers: Map.delete(project.buffers, name(uri))})
+
+  @doc "Files, the config or the baseline may have changed."
+  @spec forget_disk(t()) :: t()
+  def forget_disk(project), do: %{project | disk: :stale}
+
+  @doc """
+  Takes in what changed, and returns the names of the files whose diagnostics may differ. Raises
+  `ArgumentError` on a wrong config, and then has changed nothing.
+  """
+  @spec refresh(t()) :: {t(), [String.t()]}
+  def refresh(%__MODULE__{disk: :stale, options: {paths, options}} = project) do
+    config = Config.load!(paths, options)
+    project = %{project | disk: :read, unread: MapSet.new(Map.keys(project.buffers))}
+
+    {project, names} =
+      if project.workspace && project.workspace.config == config do
+        follow({project, []}, Workspace.refresh(project.workspace))
+      else
+        workspace = config |> Workspace.load() |> Workspace.gate()
+        {report, _types, _planner} = Workspace.snapshot(workspace)
+
+        emptied =
+          {%{project | workspace: workspace, diagnostics: %{}}, Map.keys(project.diagnostics)}
+
+        follow(emptied, %Workspace.Changes{added: report.clones})
+      end
+
+    {project, more} = refresh(project)
+    {project, names ++ more}
+  end
+
+  def refresh(%__MODULE__{} = project) do
+    project.buffers
+    |> Map.take(MapSet.to_list(project.unread))
+    |> Enum.reduce({%{project | unread: MapSet.new()}, []}, &read_buffer/2)
+  end
+
+  # While a buffer does not parse, its last text that did counts, or else the file on disk.
+  defp read_buffer({name, buffer}, {%{workspace: workspace}, _names} = before) do
+    changes = Workspace.put(workspace, name, buffer.text)
+    {project, names} = follow(before, changes)
+
+    if changes.skipped == [] do
+      {put_in(project.buffers[name].parsed, buffer.text), names}
+    else
+      saved = fn -> with {:ok, bytes} <- Reader.read_bytes(name), do: bytes, else: (_ -> nil) end
+      follow({project, names}, Workspace.edit(workspace, [{name, buffer.parsed || saved.()}]))
+    end
+  end
+
+  defp follow({project, names}, changes) do
+    gone = MapSet.new(changes.removed ++ changes.changed, & &1.id)
+
+    affected =
+      for {name, by_id} <- project.diagnostics,
+          Enum.any?(Map.keys(by_id), &(&1 in gone)),
+          do: name
+
+    kept =
+      Enum.reduce(
+        affected,
+        project.diagnostics,
+        &Map.update!(&2, &1, fn it -> Map.drop(it, Enum.to_list(gone)) end)
+      )
+
+    clones = changes.added ++ changes.changed
+    columns = Native.utf16_columns(project.workspace.state, Enum.map(clones, & &1.id))
+    found = clones |> Enum.zip_with(columns, &of_clone(project, &1, &2)) |> Enum.concat()
+
+    diagnostics =
+      Enum.reduce(found, kept, fn {name, id, own}, all ->
+        Map.update(all, name, %{id => own}, &Map.put(&1, id, own))
+      end)
+
+    {%{project | diagnostics: diagnostics}, Enum.map(found, &elem(&1, 0)) ++ affected ++ names}
+  end
+
+  defp of_clone(project, clone, columns) do
+    locations =
+      Map.new(Enum.zip(clone.fragments, columns), fn {at, {start, stop}} ->
+        range = [
+          start: [line: at.line - 1, character: start],
+          end: [line: at.end_line - 1, character: stop]
+        ]
+
+        {place(at), [uri: uri(project, tidy(at.file)), range: range]}
+      end)
+
+    diagnostic = fn %Finding{fragment: at, related: related, message: message} ->
+      [
+        range: locations[place(at)][:range],
+        severity: @warning,
+        source: "homolog",
+        code: clone.id,
+        message: message,
+        relatedInformation:
+          for(it <- related, do: [location: locations[place(it)], message: "Another copy"])
+      ]
+    end
+
+    for {name, own} <- Enum.group_by(Finding.of(clone), & &1.fragment.file, diagnostic),
+        do: {tidy(name), clone.id, own}
+  end
+
+  # A report spells a name as its path was given, such as `../app/lib/a.ex`. A buffer's is tidy.
+  defp tidy(name), do: if(name =~ "./", do: Paths.shown(Paths.expand(name)), else: name)
+
+  defp place(fragment), do: {fragment.file, fragment.line, fragment.column}
+
+  @doc "The diagnostics of one file, from its top down."
+  @spec diagnostics(t(), String.t()) :: [keyword()]
+  def diagnostics(project, name),
+    do: project.diagnostics |> Map.get(name, %{}) |> Map.values() |> Enum.concat() |> Enum.sort()
+
+  @doc "The URI of a file. Clients know a buffer by the spelling that they gave it."
+  @spec uri(t(), String.t()) :: String.t()
+  def uri(project, name),
+    do: get_in(project.buffers, [name, :uri]) || Paths.uri(Paths.expand(name))
+
+  @doc "The name of a document, as reports have it."
+  @spec name(String.t()) :: String.t()
+  def name(uri), do: Paths.shown(Paths.from_uri(uri))
+end

@@ -1,0 +1,233 @@
+//! One source file, reduced to what the searches need, and packed: a project holds all of its files.
+
+mod boilerplate;
+mod census;
+mod elixir;
+mod meta;
+mod owners;
+mod packed;
+mod pieces;
+mod region;
+mod suppression;
+
+pub(crate) use boilerplate::Part;
+pub(crate) use census::Census;
+pub(crate) use pieces::Piece;
+pub(crate) use region::Facts;
+
+use crate::{Boilerplate, Document, Options};
+use homolog_core::limits::TooLarge;
+use homolog_core::mass::Mass;
+use homolog_core::meta::Meta;
+use homolog_core::normalize::Numbering;
+use homolog_core::outline::{Key, Node, Outline, mix, variable_pattern};
+use homolog_core::parser::Parsed;
+use homolog_core::source::{ByteRange, Lines};
+use owners::Owners;
+use packed::{Marks, Nodes};
+use region::Outlined;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Which nodes keep their [`Facts`], which take three times the room of the node itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Detail {
+    /// Those that a fragment can be made of.
+    Searched,
+    /// All, so that any place can be explained.
+    Every,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum RegionKind {
+    Elixir,
+    /// The same Elixir code as MetaAST, to be compared with other languages.
+    ElixirAsMeta,
+    /// Has the name of the language.
+    Foreign(String),
+}
+
+/// One outline of a file.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Region {
+    pub kind: RegionKind,
+    pub nodes: Range<usize>,
+    pub owners: Owners,
+    /// What was left out of the outline, and why. Only [`Detail::Every`] keeps it.
+    pub left_out: Vec<(ByteRange, Part)>,
+    /// Those with several clauses. Only [`Detail::Every`] keeps them.
+    pub functions: Vec<Range<usize>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct File {
+    pub document: Arc<Document>,
+    pub(crate) lines: Lines,
+    pub(crate) regions: Vec<Region>,
+    /// Those of all regions, one region after another.
+    nodes: Nodes,
+    marks: Marks,
+    /// Heavy nodes and functions, by shape.
+    pub(crate) wholes: Vec<Piece>,
+    /// The items of every sequence, with a gap before and after each, where a run must end.
+    pub(crate) items: Vec<Option<Piece>>,
+    /// What is compared for near misses, by identity.
+    pub(crate) units: Vec<Piece>,
+}
+
+impl File {
+    pub fn of_elixir(document: Arc<Document>, parsed: Parsed, options: &Options) -> Self {
+        let (outlined, lines) = elixir::outline(&document.text, parsed, options);
+        Self::new(document, lines, vec![outlined], options)
+    }
+
+    /// [`Self::of_elixir`] with a second region, which can be compared with other languages.
+    pub fn of_elixir_among_others(
+        document: Arc<Document>,
+        parsed: Parsed,
+        options: &Options,
+    ) -> Result<Self, TooLarge> {
+        let as_meta = elixir::as_meta(&document.text, &parsed, options)?;
+        let (own, lines) = elixir::outline(&document.text, parsed, options);
+        let second =
+            meta::outline(RegionKind::ElixirAsMeta, &document.text, &lines, &as_meta, options);
+        Ok(Self::new(document, lines, vec![own, second], options))
+    }
+
+    /// `meta` must conform, and have its locations in the document's text.
+    pub fn of_meta(
+        document: Arc<Document>,
+        language: &str,
+        meta: &Meta,
+        options: &Options,
+    ) -> Self {
+        let (kind, lines) = (RegionKind::Foreign(language.into()), Lines::of(&document.text));
+        let outlined = meta::outline(kind, &document.text, &lines, meta, options);
+        Self::new(document, lines, vec![outlined], options)
+    }
+
+    fn new(
+        document: Arc<Document>,
+        lines: Lines,
+        regions: Vec<Outlined>,
+        options: &Options,
+    ) -> Self {
+        let mut file = Self {
+            document,
+            lines,
+            regions: Vec::with_capacity(regions.len()),
+            nodes: Nodes::default(),
+            marks: Marks::default(),
+            wholes: Vec::new(),
+            items: Vec::new(),
+            units: Vec::new(),
+        };
+        regions.into_iter().for_each(|region| file.add(region, options));
+        file
+    }
+
+    fn add(&mut self, region: Outlined, options: &Options) {
+        let offset = self.nodes.count();
+        let chosen = pieces::choose(&region, options);
+        let mut is_marked = vec![options.detail == Detail::Every; region.facts.len()];
+        let all = chosen.wholes.iter().chain(&chosen.units).chain(chosen.items.iter().flatten());
+        all.flat_map(|nodes| region.outline.roots(nodes.clone()))
+            .for_each(|root| is_marked[root] = true);
+        let marked: Vec<_> = (0..is_marked.len()).filter(|&index| is_marked[index]).collect();
+        self.marks.extend(marked.into_iter().map(|index| (offset + index, region.facts[index])));
+        self.nodes.extend(&region);
+
+        let shift = |nodes: &Range<usize>| offset + nodes.start..offset + nodes.end;
+        let piece = |nodes: &Range<usize>, key: &dyn Fn(Range<usize>) -> Key| {
+            Piece::new(key(shift(nodes)), shift(nodes))
+        };
+        let shape = |nodes| self.shape(nodes, options);
+        let item = |nodes: &Range<usize>| match region.facts[nodes.start] {
+            facts if facts.mass >= options.min_mass => piece(nodes, &shape),
+            // The values of a light item do not end a run, even if the item is only data.
+            facts => piece(nodes, &|_| mix(0, facts.shape)),
+        };
+        let unit = |nodes| piece(nodes, &|nodes| self.identity(nodes, options));
+        let wholes: Vec<_> = chosen.wholes.iter().map(|nodes| piece(nodes, &shape)).collect();
+        let items: Vec<_> = chosen.items.iter().map(|nodes| nodes.as_ref().map(item)).collect();
+        let units: Vec<_> = chosen.units.iter().map(unit).collect();
+        self.wholes.extend(wholes);
+        self.items.extend(items);
+        self.units.extend(units);
+
+        let (functions, left_out) = match options.detail {
+            Detail::Searched => Default::default(),
+            Detail::Every => {
+                (region.functions().map(|nodes| shift(&nodes)).collect(), region.left_out)
+            }
+        };
+        let (kind, nodes) = (region.kind, offset..self.nodes.count());
+        self.regions.push(Region { kind, nodes, owners: region.owners, left_out, functions });
+    }
+
+    pub fn line_count(&self) -> u32 {
+        self.lines.count()
+    }
+
+    pub(crate) fn region(&self, node: usize) -> &Region {
+        &self.regions[self.regions.partition_point(|region| region.nodes.end <= node)]
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.nodes.count()
+    }
+
+    /// They lack their shapes and weights. A value has its hash in place of a variable's number.
+    pub(crate) fn nodes(&self, nodes: Range<usize>) -> impl ExactSizeIterator<Item = Node> + Clone {
+        self.nodes.get(nodes)
+    }
+
+    /// The facts of each tree in `nodes`, which must be those of a piece or of a run of items.
+    pub(crate) fn roots(&self, nodes: Range<usize>) -> impl Iterator<Item = Facts> + Clone {
+        let end = nodes.end;
+        let after = move |&root: &usize| Some(self.nodes.after(root)).filter(|&next| next < end);
+        let roots = std::iter::successors(Some(nodes.start), after);
+        roots.map(|root| self.marks.get(root).expect("the roots of a piece are marked"))
+    }
+
+    pub(crate) fn mass(&self, nodes: Range<usize>) -> Mass {
+        self.roots(nodes).map(|facts| facts.mass).sum()
+    }
+
+    pub(crate) fn census(&self, nodes: Range<usize>) -> Census {
+        self.roots(nodes).map(|facts| facts.census).sum()
+    }
+
+    pub(crate) fn range(&self, nodes: Range<usize>) -> ByteRange {
+        let ranges = self.roots(nodes).map(|facts| facts.range).filter(|range| range.end > 0);
+        // Haskell's `where` comes after the value that it comes before in an outline.
+        ranges.reduce(ByteRange::join).unwrap_or_default()
+    }
+
+    pub(crate) fn cut(&self, nodes: Range<usize>) -> Outline {
+        Outline::of(self.nodes(nodes))
+    }
+
+    /// Equal for code that differs at most in its variables.
+    fn shape(&self, nodes: Range<usize>, options: &Options) -> Key {
+        let by_value = options.excludes(Boilerplate::Data) && self.census(nodes.clone()).is_data();
+        self.roots(nodes).fold(0, |key, facts| {
+            mix(key, facts.shape ^ if by_value { u64::from(facts.values) } else { 0 })
+        })
+    }
+
+    /// Equal for clones of Type I or II.
+    pub(crate) fn identity(&self, nodes: Range<usize>, options: &Options) -> Key {
+        let pattern = variable_pattern(self.nodes(nodes.clone()), &mut Numbering::default());
+        mix(self.shape(nodes, options), pattern)
+    }
+
+    /// Whether `nodes` starts on a function's first clause and ends on a last one.
+    pub(crate) fn holds_whole_functions(&self, nodes: Range<usize>) -> bool {
+        let (first, last) = (self.roots(nodes.clone()).next(), self.roots(nodes).last());
+        first.is_some_and(|first| first.function.is_some() && !first.follows_clause)
+            && last.is_some_and(|last| last.function.is_some() && !last.precedes_clause)
+    }
+}

@@ -1,0 +1,131 @@
+//! Chooses the stretches of an outline that the searches start from.
+
+use super::Census;
+use super::region::Outlined;
+use crate::{Boilerplate, Options};
+use homolog_core::mass::Mass;
+use homolog_core::outline::{Key, Sort};
+use serde::{Deserialize, Serialize};
+use std::cmp::Reverse;
+use std::num::NonZeroU32;
+use std::ops::Range;
+
+/// Some nodes of a file, with the key under which a search files them.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Piece {
+    #[serde(with = "postcard::fixint::le")]
+    pub key: Key,
+    start: u32,
+    size: NonZeroU32,
+}
+
+impl Piece {
+    pub fn new(key: Key, nodes: Range<usize>) -> Self {
+        let size = NonZeroU32::new(nodes.len() as u32).expect("a piece has a node");
+        Self { key, start: nodes.start as u32, size }
+    }
+
+    pub fn nodes(self) -> Range<usize> {
+        self.start as usize..(self.start + self.size.get()) as usize
+    }
+}
+
+/// The fields of a file that have these names say what they are.
+pub struct Chosen {
+    pub wholes: Vec<Range<usize>>,
+    pub items: Vec<Option<Range<usize>>>,
+    pub units: Vec<Range<usize>>,
+}
+
+pub fn choose(region: &Outlined, options: &Options) -> Chosen {
+    let functions: Vec<_> = region.functions().collect();
+    Chosen {
+        wholes: wholes(region, &functions, options.min_mass),
+        items: items(region),
+        units: if options.min_similarity < 1.0 {
+            units(region, functions, options)
+        } else {
+            Vec::new()
+        },
+    }
+}
+
+fn mass(region: &Outlined, nodes: &Range<usize>) -> Mass {
+    region.roots(nodes).map(|facts| facts.mass).sum()
+}
+
+fn wholes(region: &Outlined, functions: &[Range<usize>], min_mass: Mass) -> Vec<Range<usize>> {
+    let Outlined { outline, facts, .. } = region;
+    let is_heavy = |&index: &usize| {
+        facts[index].mass >= min_mass && facts[index].is_code && outline.0[index].is_whole()
+    };
+    let nodes = (0..facts.len()).filter(is_heavy).map(|index| index..outline.after(index));
+    // A run of clauses ends at one that is data with other values. The function does not.
+    nodes.chain(functions.iter().filter(|nodes| mass(region, nodes) >= min_mass).cloned()).collect()
+}
+
+fn items(Outlined { outline, facts, .. }: &Outlined) -> Vec<Option<Range<usize>>> {
+    let mut items = vec![None];
+    for (index, node) in outline.0.iter().enumerate() {
+        if matches!(node.sort, Sort::Sequence | Sort::Lambda)
+            && outline.children(index).nth(1).is_some()
+        {
+            let item = |child: usize| facts[child].is_code.then(|| child..outline.after(child));
+            items.extend(outline.children(index).map(item).chain([None]));
+        }
+    }
+    items
+}
+
+/// Functions, their clauses, bodies, statements and arms.
+fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> Vec<Range<usize>> {
+    let (Outlined { outline, facts, .. }, min_mass) = (region, options.min_lighter_mass());
+    let subtree = |index: usize| index..outline.after(index);
+    let is_statement =
+        |index: usize| facts[index].is_code && outline.0[index].sort != Sort::Sequence;
+    let mut units = functions;
+    for (index, node) in outline.0.iter().enumerate() {
+        if facts[index].is_code && facts[index].mass < min_mass {
+            continue;
+        }
+        if is_statement(index) && (index == 0 || node.sort == Sort::Lambda) {
+            units.push(subtree(index));
+        }
+        if matches!(node.sort, Sort::Sequence | Sort::Lambda | Sort::Section | Sort::Arm) {
+            units.extend(outline.children(index).filter(|&item| is_statement(item)).map(subtree));
+        }
+        let is_body = node.sort == Sort::Sequence
+            && node.size > 1
+            && outline
+                .children(index)
+                .all(|item| is_statement(item) && facts[item].function.is_none());
+        units.extend(is_body.then(|| index + 1..outline.after(index)));
+    }
+    let counts_patterns = !options.excludes(Boilerplate::Patterns);
+    units.retain(|nodes| {
+        let census: Census = region.roots(nodes).map(|facts| facts.census).sum();
+        let computes = census.operations > 0 || !census.is_mostly_variables();
+        mass(region, nodes) >= min_mass && (counts_patterns || computes)
+    });
+    without_close_nesting(region, units)
+}
+
+/// A statement that is nearly all of its function would find what the function finds. Leaving it
+/// out also keeps the total size of the units linear, however deep the code is nested.
+fn without_close_nesting(region: &Outlined, mut units: Vec<Range<usize>>) -> Vec<Range<usize>> {
+    units.sort_unstable_by_key(|nodes| (nodes.start, Reverse(nodes.end)));
+    units.dedup();
+    let (outline, mut around) = (&region.outline, Vec::<Range<usize>>::new());
+    units.retain(|nodes| {
+        while around.pop_if(|outer| outer.end <= nodes.start).is_some() {}
+        let is_clause =
+            outline.roots(nodes.clone()).all(|root| outline.0[root].sort == Sort::Definition);
+        let stands_alone =
+            is_clause || around.last().is_none_or(|outer| 10 * nodes.len() < 9 * outer.len());
+        if stands_alone {
+            around.push(nodes.clone());
+        }
+        stands_alone
+    });
+    units
+}

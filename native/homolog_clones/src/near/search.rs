@@ -1,0 +1,112 @@
+//! One unit's search for its family. It changes nothing, so many can run at once.
+
+use super::substance;
+use super::table::{Table, threshold};
+use super::unit::{State, Unit, UnitId, Verdict};
+use crate::span::{Candidate, Corpus, Span};
+use homolog_core::outline::{Key, Outline};
+use homolog_core::similarity::similarity_above;
+use rustc_hash::FxHashMap;
+use std::cell::LazyCell;
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+/// The budget of one search.
+const MAX_FAILED_ALIGNMENTS: usize = 100;
+
+#[derive(Default)]
+pub struct Found {
+    /// With their scores, the most similar first.
+    pub similar: Vec<(UnitId, f64)>,
+    pub measured: Vec<(Key, Verdict)>,
+    pub is_cut_short: bool,
+}
+
+/// The units that are worth aligning with this one, the closest first.
+pub fn promising(corpus: Corpus, table: &Table, id: UnitId) -> Vec<UnitId> {
+    let (unit, min_share) = (&table[id], substance::min_share(corpus.options) - 1e-9);
+    let mut others = table.close_to(corpus, id);
+    others.retain(|&(other, _)| {
+        !table[other].touches(unit)
+            && unit.substance(corpus).share(table[other].substance(corpus)) >= min_share
+    });
+    others.sort_unstable_by_key(|&(other, distance)| (distance, table[other].turn));
+    others.into_iter().map(|(other, _)| other).collect()
+}
+
+/// Finds every free unit of `promising` that is similar to `unit`. If there is none, finds the
+/// closest similar member of another family. `known` has the verdicts of an earlier search.
+pub fn search(
+    corpus: Corpus,
+    table: &Table,
+    unit: &Unit,
+    promising: &[UnitId],
+    known: &[(Key, Verdict)],
+    state: impl Fn(UnitId) -> State,
+) -> Found {
+    let known: FxHashMap<_, _> = known.iter().copied().collect();
+    let cut = LazyCell::new(|| corpus.cut(unit.first));
+    let mut others: Vec<_> = promising.iter().map(|&other| (state(other), other)).collect();
+    others.retain(|&(state, _)| state != State::Searched);
+    others.sort_by_key(|&(state, _)| state == State::Member);
+
+    let (mut found, mut failures) = (Found::default(), 0);
+    for (state, id) in others {
+        found.is_cut_short |= failures == MAX_FAILED_ALIGNMENTS;
+        if failures == MAX_FAILED_ALIGNMENTS || state == State::Member && !found.similar.is_empty()
+        {
+            break;
+        }
+        let other = &table[id];
+        let verdict =
+            known.get(&other.content).copied().unwrap_or_else(|| align(corpus, unit, &cut, other));
+        found.measured.push((other.content, verdict));
+        match verdict {
+            Verdict::Similar { score } => found.similar.push((id, score)),
+            Verdict::Different => failures += 1,
+            Verdict::Unknown => (failures, found.is_cut_short) = (failures + 1, true),
+        }
+    }
+    found.similar.sort_by_key(|&(_, score)| Reverse(score.to_bits()));
+    found
+}
+
+fn align(corpus: Corpus, unit: &Unit, cut: &Outline, other: &Unit) -> Verdict {
+    let least = unit.substance(corpus).min_similarity(other.substance(corpus), corpus.options);
+    let measured = similarity_above(cut, &corpus.cut(other.first), corpus.options.min_similarity);
+    if threshold(corpus).is_reached(measured.shared, measured.total)
+        && measured.score() >= least - 1e-9
+    {
+        Verdict::Similar { score: measured.score() }
+    } else if measured.is_complete {
+        Verdict::Different
+    } else {
+        Verdict::Unknown
+    }
+}
+
+/// The family of `unit`, with those of `similar` that overlap no more similar one, and their ids.
+pub fn gather(
+    table: &Table,
+    unit: &Unit,
+    similar: &[(UnitId, f64)],
+) -> Option<(Candidate, Vec<UnitId>)> {
+    let (mut members, mut taken, mut similarity) = (Vec::new(), BTreeSet::new(), None);
+    for &(member, score) in similar {
+        let overlaps = |span: &Span| {
+            let before = taken.range(..Span { start: span.end, end: 0, ..*span }).next_back();
+            before.is_some_and(|other| span.overlap(*other) > 0)
+        };
+        if !table[member].spans.iter().any(overlaps) {
+            taken.extend(&table[member].spans);
+            members.push(member);
+            similarity = Some(score);
+        }
+    }
+    let similarity = similarity?;
+    taken.extend(&unit.spans);
+    let classes = [unit].into_iter().chain(members.iter().map(|&member| &table[member]));
+    let identities = classes.map(|class| class.turn.identity).collect();
+    let spans = taken.into_iter().collect();
+    Some((Candidate { spans, representative: unit.first, identities, similarity }, members))
+}

@@ -1,0 +1,110 @@
+//! The units of a project, and which of them have nearly the same labels.
+
+use super::labels::{Ranks, Sketch, distance};
+use super::prefixes::{Bag, Prefixes, Threshold};
+use super::unit::{Unit, UnitId};
+use crate::span::Corpus;
+use homolog_core::outline::{Key, Weight};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Table {
+    pub ranks: Ranks,
+    /// By identity.
+    ids: FxHashMap<Key, UnitId>,
+    units: Vec<Option<Unit>>,
+    /// One for each unit. They lie apart from the units, as a search looks at very many.
+    sketches: Vec<Sketch>,
+    vacant: Vec<UnitId>,
+    prefixes: Prefixes,
+}
+
+impl std::ops::Index<UnitId> for Table {
+    type Output = Unit;
+
+    fn index(&self, id: UnitId) -> &Unit {
+        self.units[id.0 as usize].as_ref().expect("no id outlives its unit")
+    }
+}
+
+impl std::ops::IndexMut<UnitId> for Table {
+    fn index_mut(&mut self, id: UnitId) -> &mut Unit {
+        self.units[id.0 as usize].as_mut().expect("no id outlives its unit")
+    }
+}
+
+impl Table {
+    pub fn id(&self, identity: Key) -> Option<UnitId> {
+        self.ids.get(&identity).copied()
+    }
+
+    pub fn count(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Unit> {
+        self.units.iter().flatten()
+    }
+
+    pub fn add(&mut self, corpus: Corpus, units: Vec<Unit>) -> Vec<UnitId> {
+        let sketches: Vec<_> =
+            units.par_iter().map(|unit| unit.sketch(corpus, &self.ranks)).collect();
+        self.ids.reserve(units.len());
+        self.units.reserve(units.len().saturating_sub(self.vacant.len()));
+        let place = |(unit, sketch): (Unit, Sketch)| {
+            let id = self.vacant.pop().unwrap_or_else(|| {
+                self.units.push(None);
+                self.sketches.push(sketch);
+                UnitId(self.units.len() as u32 - 1)
+            });
+            self.ids.insert(unit.turn.identity, id);
+            (self.units[id.0 as usize], self.sketches[id.0 as usize]) = (Some(unit), sketch);
+            id
+        };
+        let ids: Vec<_> = units.into_iter().zip(sketches).map(place).collect();
+        let mut prefixes = std::mem::take(&mut self.prefixes);
+        prefixes.add(ids.iter().map(|&id| (id, self.bag(corpus, &self[id]))), threshold(corpus));
+        self.prefixes = prefixes;
+        ids
+    }
+
+    pub fn remove(&mut self, corpus: Corpus, id: UnitId) {
+        let Some(unit) = self.units[id.0 as usize].take() else { return };
+        self.prefixes.remove(id, self.bag(corpus, &unit), threshold(corpus));
+        self.ids.remove(&unit.turn.identity);
+        self.vacant.push(id);
+    }
+
+    /// The units whose labels allow them to be similar to this one, each with its distance. The
+    /// relation is symmetric.
+    pub fn close_to(&self, corpus: Corpus, id: UnitId) -> Vec<(UnitId, Weight)> {
+        let (bag, threshold) = (self.bag(corpus, &self[id]), threshold(corpus));
+        let (sketch, most) =
+            (&self.sketches[id.0 as usize], |other| threshold.most_distance(bag.1 + other));
+        let mut others = Vec::new();
+        self.prefixes.candidates(bag, threshold).for_each(|(other, weight)| {
+            if sketch.least_distance(&self.sketches[other.0 as usize]) <= most(weight)
+                && other != id
+            {
+                others.push(other);
+            }
+        });
+        others.sort_unstable();
+        others.dedup();
+        let measure = |other: UnitId| {
+            let (counts, weight) = self.bag(corpus, &self[other]);
+            Some((other, distance(bag.0, counts, most(weight))?))
+        };
+        others.into_iter().filter_map(measure).collect()
+    }
+
+    fn bag<'u>(&self, corpus: Corpus, unit: &'u Unit) -> Bag<'u> {
+        (unit.counts(corpus, &self.ranks), unit.weight())
+    }
+}
+
+pub fn threshold(corpus: Corpus) -> Threshold {
+    Threshold(corpus.options.min_similarity)
+}

@@ -1,0 +1,129 @@
+//! The NIFs behind suggestions and `mix clones --fix`. Each may answer with what it needs first:
+//! `{:trees, texts}` or `{:layouts, snippets}`.
+
+use crate::files::path_term;
+use crate::parsed::parsed;
+use crate::plain::Plain;
+use crate::records::{self, atom, variant};
+use crate::schedule::{Budget, Bulky, run};
+use crate::workspace::Opened;
+use homolog_clones::Family;
+use homolog_core::source::ParserQuirks;
+use homolog_workspace::fix::{Advice, Edited, Home, Need, Planner, Round, Snippet};
+use rustc_hash::FxHashMap;
+use rustler::{Encoder, Env, Error, NifResult, Resource, ResourceArc, Term};
+use std::sync::Arc;
+
+/// A planner, and the clones of the report that it came with.
+pub struct Planning(Bulky<(Planner, Vec<Arc<Family>>)>);
+
+impl Resource for Planning {}
+
+impl Planning {
+    pub fn new(planner: Planner, clones: Vec<Arc<Family>>) -> Self {
+        Self(Bulky::new((planner, clones)))
+    }
+
+    fn planner(&self) -> &Planner {
+        &self.0.0
+    }
+}
+
+/// The file, the margin and the code.
+type SnippetTerm = (String, String, String);
+
+fn need(env: Env<'_>, need: Need) -> Term<'_> {
+    match need {
+        Need::Trees(texts) => (atom(env, "trees"), texts).encode(env),
+        Need::Layouts(snippets) => {
+            let snippets: Vec<_> =
+                snippets.into_iter().map(|it| (it.file, it.margin, it.code)).collect();
+            (atom(env, "layouts"), snippets).encode(env)
+        }
+    }
+}
+
+/// `ast` is nil if Elixir cannot parse `text` either.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn supply_tree<'a>(
+    env: Env<'a>,
+    planning: ResourceArc<Planning>,
+    text: &'a str,
+    ast: Term<'a>,
+    quirks: Plain<ParserQuirks>,
+) -> Term<'a> {
+    run(env, Budget::unlimited(), |heap, budget| {
+        planning.planner().supply_tree(text, parsed(heap, budget, text, ast, quirks.value).ok());
+        Ok(heap.make(text.len()))
+    })
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn supply_layouts(planning: ResourceArc<Planning>, layouts: Vec<(SnippetTerm, String)>) -> usize {
+    let supply = |((file, margin, code), formatted)| {
+        planning.planner().supply_layout(Snippet { file, margin, code }, formatted)
+    };
+    layouts.into_iter().map(supply).count()
+}
+
+/// Gives `{:advice, list}`, with a suggestion and the reason for a refusal for each id.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn advise<'a>(
+    env: Env<'a>,
+    planning: ResourceArc<Planning>,
+    ids: Vec<&str>,
+) -> NifResult<Term<'a>> {
+    let (planner, clones) = &*planning.0;
+    let by_id: FxHashMap<_, _> = clones.iter().map(|family| (family.id.as_str(), family)).collect();
+    let families: Option<Vec<_>> = ids.iter().map(|id| by_id.get(id).copied().cloned()).collect();
+    let term = |Advice { suggestion, refusal }: &Advice| {
+        (records::suggestion(env, suggestion.as_ref()), refusal.map(|it| variant(env, it)))
+    };
+    Ok(match planner.advise(&families.ok_or(Error::BadArg)?) {
+        Ok(advice) => {
+            (atom(env, "advice"), advice.iter().map(term).collect::<Vec<_>>()).encode(env)
+        }
+        Err(needed) => need(env, needed),
+    })
+}
+
+/// Gives `{:fixed, [{clone, suggestion}], [{name, path, before, after}]}` or
+/// `{:left, [{clone, reason}]}`. `only` is a clone's id, and `home` is `{module, file, text}`.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn plan_round<'a>(
+    env: Env<'a>,
+    planning: ResourceArc<Planning>,
+    workspace: ResourceArc<Opened>,
+    only: Option<&str>,
+    home: Option<(String, &str, String)>,
+) -> NifResult<Term<'a>> {
+    let families = match only {
+        Some(id) => workspace.lock()?.findings().get(id).into_iter().cloned().collect(),
+        None => workspace.lock()?.findings().clones(),
+    };
+    let home = home.map(|(module, file, text)| Home::new(module, file, text));
+    Ok(match planning.planner().round(&families, home.as_ref()) {
+        Ok(Round::Fixed(fixed, edits)) => {
+            let fixed = fixed.iter().map(|(family, it)| {
+                (records::clone(env, family), records::suggestion(env, it.as_ref()))
+            });
+            let edits = edits.iter().map(|Edited { before, after }| {
+                (
+                    &before.name,
+                    path_term(env, &before.path),
+                    &*before.saved(before.editable()),
+                    after,
+                )
+                    .encode(env)
+            });
+            (atom(env, "fixed"), fixed.collect::<Vec<_>>(), edits.collect::<Vec<_>>()).encode(env)
+        }
+        Ok(Round::Left(left)) => {
+            let left = left
+                .iter()
+                .map(|(family, refusal)| (records::clone(env, family), variant(env, refusal)));
+            (atom(env, "left"), left.collect::<Vec<_>>()).encode(env)
+        }
+        Err(needed) => need(env, needed),
+    })
+}

@@ -1,0 +1,146 @@
+//! Findings as the maps and structs that Elixir shows. Each atom is made from the name of its field
+//! or variant, where rustler's serde would write a string for one that does not exist yet.
+
+use homolog_clones::{
+    Changes, CloneType, Explanation, Family, Fragment, Measures, Place, Report, Stats,
+};
+use homolog_core::refactor::Suggestion;
+use homolog_workspace::Skip;
+use rustler::{Atom, Binary, Encoder, Env, NewBinary, Term};
+use serde::Serialize;
+use std::sync::{Arc, OnceLock};
+
+/// `record!(env, {a, b: 2})` is `%{a: a, b: 2}`. With a module's name it is that struct.
+macro_rules! record {
+    ($env:ident, $module:literal, { $($fields:tt)* }) => {
+        record!($env, { __struct__: atom($env, concat!("Elixir.Homolog.", $module)), $($fields)* })
+    };
+    ($env:ident, { $($key:ident $(: $value:expr)?),* $(,)? }) => {{
+        static KEYS: OnceLock<Vec<Atom>> = OnceLock::new();
+        let keys = KEYS.get_or_init(|| vec![$(atom($env, stringify!($key).trim_start_matches("r#"))),*]);
+        let values = [$(record!(@value $key $($value)?).encode($env)),*];
+        Term::map_from_arrays($env, keys, &values).expect("no key is repeated")
+    }};
+    (@value $key:ident) => { $key };
+    (@value $key:ident $value:expr) => { $value };
+}
+
+pub fn atom(env: Env, name: &str) -> Atom {
+    Atom::from_str(env, name).expect("a short name in ASCII")
+}
+
+/// The name that serde gives a variant without fields.
+pub fn variant(env: Env, value: impl Serialize) -> Atom {
+    atom(
+        env,
+        serde_json::to_value(value)
+            .ok()
+            .as_ref()
+            .and_then(|it| it.as_str())
+            .expect("a bare variant"),
+    )
+}
+
+pub fn binary<'a>(env: Env<'a>, bytes: &[u8]) -> Binary<'a> {
+    NewBinary::from_slice(env, bytes).into()
+}
+
+const NIL: Option<bool> = None;
+
+pub fn error<'a>(
+    env: Env<'a>,
+    file: Option<&str>,
+    Skip { reason, message, line, column }: &Skip,
+) -> Term<'a> {
+    record!(env, "Error", { __exception__: true, reason: variant(env, reason), file, line, column, message, path: NIL })
+}
+
+pub fn errors<'a, 's>(
+    env: Env<'a>,
+    skipped: impl Iterator<Item = (&'s String, &'s Skip)>,
+) -> Vec<Term<'a>> {
+    skipped.map(|(name, skip)| error(env, Some(name), skip)).collect()
+}
+
+pub fn clone<'a>(
+    env: Env<'a>,
+    Family { id, clone_type, mass, similarity, fragments, .. }: &Family,
+) -> Term<'a> {
+    let fragments: Vec<_> = fragments.iter().map(|it| fragment(env, it)).collect();
+    let r#type = variant(env, clone_type);
+    record!(env, "Clones.Clone", { id, r#type, mass, similarity, fragments, suggestion: NIL, refusal: NIL })
+}
+
+fn clones<'a>(env: Env<'a>, families: &[Arc<Family>]) -> Vec<Term<'a>> {
+    families.iter().map(|family| clone(env, family)).collect()
+}
+
+fn fragment<'a>(env: Env<'a>, fragment: &Fragment) -> Term<'a> {
+    let Fragment { document, place, mass, module, function, .. } = fragment;
+    let (line, column, end_line, end_column) =
+        (place.start.line, place.start.column, place.end.line, place.end.column);
+    let (file, source) = (&document.name, fragment.source());
+    record!(env, "Clones.Fragment", { file, line, column, end_line, end_column, mass, module, function, source })
+}
+
+pub fn suggestion<'a>(env: Env<'a>, suggestion: Option<&Suggestion>) -> Option<Term<'a>> {
+    let Suggestion { kind, name, parameters, returns, code, calls } = suggestion?;
+    Some(
+        record!(env, "Clones.Suggestion", { kind: variant(env, kind), name, parameters, returns, code, calls }),
+    )
+}
+
+pub fn changes<'a>(env: Env<'a>, changes: &Changes, skipped: Vec<Term<'a>>) -> Term<'a> {
+    let [added, changed, removed] =
+        [&changes.added, &changes.changed, &changes.removed].map(|it| clones(env, it));
+    record!(env, "Workspace.Changes", { added, changed, removed, skipped })
+}
+
+/// Has only the first `shown` clones. The second term counts all clones by their type.
+pub fn report<'a>(
+    env: Env<'a>,
+    report: &Report,
+    shown: usize,
+    skipped: Vec<Term<'a>>,
+) -> (Term<'a>, Term<'a>) {
+    let stats = {
+        let Stats {
+            files,
+            lines,
+            clones,
+            accepted,
+            duplicated_lines,
+            duplicated_percent,
+            searches_cut_short,
+        } = report.stats;
+        record!(env, { files, lines, clones, accepted, duplicated_lines, duplicated_percent, searches_cut_short })
+    };
+    let files = Term::map_from_pairs(env, &report.files).expect("no name is repeated");
+    let stale: Vec<_> = report
+        .stale
+        .iter()
+        .map(|entry| record!(env, { id: entry.id, places: entry.places }))
+        .collect();
+    let count = |wanted| {
+        (variant(env, wanted), report.clones.iter().filter(|it| it.clone_type == wanted).count())
+    };
+    let types = [CloneType::Verbatim, CloneType::Renamed, CloneType::Edited].map(count).encode(env);
+    let clones = clones(env, &report.clones[..shown.min(report.clones.len())]);
+    (record!(env, "Clones.Report", { clones, stats, files, stale, skipped }), types)
+}
+
+pub fn explanation<'a>(env: Env<'a>, Explanation { places, measures }: Explanation) -> Term<'a> {
+    let places = places.map(|place| match place {
+        Place::Code(code) => (atom(env, "code"), fragment(env, &code)).encode(env),
+        Place::Boilerplate(kind) => (atom(env, "boilerplate"), variant(env, kind)).encode(env),
+        Place::Excluded => atom(env, "excluded").encode(env),
+        Place::Suppressed => atom(env, "suppressed").encode(env),
+        Place::Nothing => atom(env, "nothing").encode(env),
+    });
+    let measures = measures.map(|measures| {
+        let Measures { overlap, exact, similarity, min_similarity, trivial, substance, min_substance, min_lighter_mass } = measures;
+        let exact = exact.map(|it| variant(env, it));
+        record!(env, { overlap, exact, similarity, min_similarity, trivial, substance, min_substance, min_lighter_mass })
+    });
+    record!(env, { places, measures })
+}

@@ -1,0 +1,198 @@
+//! The NIFs behind `Homolog.Workspace`. All run on dirty schedulers, where they may wait for a lock.
+
+use crate::files::{ScopeTerm, path_of};
+use crate::parsed::parsed;
+use crate::plain::Plain;
+use crate::planner::Planning;
+use crate::records;
+use crate::schedule::{Budget, Bulky, run};
+use homolog_clones::baseline::Baseline;
+use homolog_clones::{Gate, Options, explain};
+use homolog_core::source::ParserQuirks;
+use homolog_workspace::{Applied, Batch, Cache, Language, Loader, Progress, Skip, Workspace};
+use rustler::{Binary, Env, Error, NifResult, Resource, ResourceArc, Term};
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
+
+/// Between two steps of reading, Elixir shows progress, and a caller that was killed stops.
+const STEP: Duration = Duration::from_secs(1);
+
+pub struct Opened(Bulky<Mutex<Workspace>>);
+
+impl Resource for Opened {}
+
+pub struct Reading(Bulky<Batch>);
+
+impl Resource for Reading {}
+
+impl Opened {
+    /// After a panic in the middle of an update, no answer could be trusted.
+    pub fn lock(&self) -> NifResult<MutexGuard<'_, Workspace>> {
+        self.0.lock().or(Err(Error::RaiseAtom("workspace_broken_by_earlier_bug")))
+    }
+}
+
+fn reading(batch: Batch) -> ResourceArc<Reading> {
+    Reading(Bulky::new(batch)).into()
+}
+
+/// `cache` is `{folder, salt}`.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn open_workspace(
+    options: Plain<Options>,
+    languages: Vec<(String, Vec<String>)>,
+    scope: ScopeTerm,
+    cache: Option<(Binary, Binary)>,
+) -> Result<(ResourceArc<Opened>, ResourceArc<Reading>), String> {
+    let languages = languages.into_iter().map(|(name, extensions)| Language { name, extensions });
+    let loader = Loader { options: options.value, languages: languages.collect() };
+    let cache = cache.map(|(folder, salt)| Cache { folder: path_of(&folder), salt: salt.to_vec() });
+    let (workspace, batch) = Workspace::open(loader, scope.scope()?, cache);
+    Ok((Opened(Bulky::new(workspace.into())).into(), reading(batch)))
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn batch_of_disk(
+    workspace: ResourceArc<Opened>,
+    scope: ScopeTerm,
+) -> NifResult<ResourceArc<Reading>> {
+    let scope = scope.scope().or(Err(Error::BadArg))?;
+    Ok(reading(workspace.lock()?.rescan(scope)))
+}
+
+/// Each edit is a path and its bytes, or nil to delete it. One outside the scope is dropped, unless
+/// `is_forced`: then each path is taken as a name.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn batch_of_edits(
+    workspace: ResourceArc<Opened>,
+    edits: Vec<(Binary, Option<Binary>)>,
+    is_forced: bool,
+) -> NifResult<ResourceArc<Reading>> {
+    let workspace = workspace.lock()?;
+    let name = |path: &[u8]| match is_forced {
+        true => Some(String::from_utf8_lossy(path).into_owned()),
+        false => workspace.name_of(&path_of(path)),
+    };
+    let named =
+        edits.iter().filter_map(|(path, bytes)| Some((name(path)?, bytes.map(|it| it.to_vec()))));
+    Ok(reading(workspace.edit(named.collect())))
+}
+
+/// Gives the files done, their total, and the number and text of each that Elixir must parse.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn advance_batch(batch: ResourceArc<Reading>) -> (usize, usize, Vec<(usize, String)>) {
+    let Progress { done, total, declined } = batch.0.advance(STEP);
+    (
+        done,
+        total,
+        declined.into_iter().map(|(number, document)| (number, document.text.clone())).collect(),
+    )
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn supply_batch<'a>(
+    env: Env<'a>,
+    batch: ResourceArc<Reading>,
+    number: usize,
+    text: &'a str,
+    ast: Term<'a>,
+    quirks: Plain<ParserQuirks>,
+) -> NifResult<Term<'a>> {
+    batch.0.declined(number).filter(|document| document.text == text).ok_or(Error::BadArg)?;
+    Ok(run(env, Budget::unlimited(), |heap, budget| {
+        batch.0.supply(number, Ok(parsed(heap, budget, text, ast, quirks.value)?));
+        Ok(heap.make(number))
+    }))
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn skip_in_batch(batch: ResourceArc<Reading>, number: usize, skip: Plain<Skip>) -> usize {
+    batch.0.supply(number, Err(skip.value));
+    number
+}
+
+/// The text of the baseline, and each changed file's name with its `{first, after last}` lines.
+type GateTerm<'a> = (Option<&'a str>, Option<Vec<(String, Vec<(u32, u32)>)>>);
+
+/// Without a gate the earlier one stays. Fails with what is wrong with the baseline, and then
+/// applies nothing. Gives nil unless `wants_changes`.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn apply_batch<'a>(
+    env: Env<'a>,
+    workspace: ResourceArc<Opened>,
+    batch: ResourceArc<Reading>,
+    gate: Option<GateTerm<'a>>,
+    wants_changes: bool,
+) -> NifResult<Result<Option<Term<'a>>, String>> {
+    let gate = gate.map(|(baseline, changed)| {
+        let ranges = |(name, hunks): (_, Vec<_>)| {
+            (name, hunks.into_iter().map(|(start, end)| start..end).collect())
+        };
+        let changed_lines = changed.map(|files| files.into_iter().map(ranges).collect());
+        Ok(Gate { baseline: baseline.map(Baseline::from_json).transpose()?, changed_lines })
+    });
+    let mut workspace = workspace.lock()?;
+    Ok(gate.transpose().map(|gate| {
+        let Applied { changes, skipped } = workspace.apply(&batch.0, gate);
+        let skipped = || records::errors(env, skipped.iter().map(|(name, skip)| (name, skip)));
+        wants_changes.then(|| records::changes(env, &changes, skipped()))
+    }))
+}
+
+/// Gives the report with its first `shown` clones or all, the count of each type, and a planner.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn report_workspace(
+    env: Env<'_>,
+    workspace: ResourceArc<Opened>,
+    shown: Option<usize>,
+) -> NifResult<(Term<'_>, Term<'_>, ResourceArc<Planning>)> {
+    let (report, skipped, planner) = {
+        let workspace = workspace.lock()?;
+        (workspace.report(), records::errors(env, workspace.skipped().iter()), workspace.planner())
+    };
+    let (term, types) = records::report(env, &report, shown.unwrap_or(usize::MAX), skipped);
+    Ok((term, types, Planning::new(planner, report.clones).into()))
+}
+
+/// Gives the number of files that were read, and an error for each of the others.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn count_files(env: Env<'_>, workspace: ResourceArc<Opened>) -> NifResult<(usize, Vec<Term<'_>>)> {
+    let workspace = workspace.lock()?;
+    Ok((workspace.index().files().count(), records::errors(env, workspace.skipped().iter())))
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn make_baseline(workspace: ResourceArc<Opened>) -> NifResult<String> {
+    let workspace = workspace.lock()?;
+    Ok(workspace.findings().accept_all(workspace.index()).to_json())
+}
+
+/// For each fragment of each clone, the UTF-16 code units before its start and its end on their lines.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn utf16_columns(
+    workspace: ResourceArc<Opened>,
+    ids: Vec<&str>,
+) -> NifResult<Vec<Vec<(usize, usize)>>> {
+    let workspace = workspace.lock()?;
+    let fragments =
+        |id| workspace.findings().get(id).into_iter().flat_map(|family| &family.fragments);
+    Ok(ids
+        .into_iter()
+        .map(|id| fragments(id).map(|it| it.utf16_columns().into()).collect())
+        .collect())
+}
+
+/// Each place is a path and a line.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn explain_places<'a>(
+    env: Env<'a>,
+    workspace: ResourceArc<Opened>,
+    left: (Binary<'a>, u32),
+    right: (Binary<'a>, u32),
+) -> NifResult<Option<Term<'a>>> {
+    let workspace = workspace.lock()?;
+    let names =
+        [left.0, right.0].map(|path| workspace.name_of(&path_of(&path)).unwrap_or_default());
+    let explanation = explain(workspace.index(), [(&names[0], left.1), (&names[1], right.1)]);
+    Ok(explanation.map(|it| records::explanation(env, it)))
+}

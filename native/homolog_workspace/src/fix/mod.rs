@@ -1,0 +1,192 @@
+//! Plans how to remove families: as advice for a report, or in [rounds](Planner::round) of edits.
+
+mod round;
+mod sources;
+
+pub use round::{Edited, Round, Snippet};
+
+use crate::Loader;
+use homolog_clones::{Document, Family};
+use homolog_core::parser::Parsed;
+use homolog_core::refactor::{self, Change, Record, Request, Source, Suggestion};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use sources::{Sources, Text};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+/// Why a clone is left as it is. `Homolog.Clones.Refusal` words these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Refusal {
+    Language,
+    Unverified,
+    Internal,
+    #[serde(untagged)]
+    Unsafe(refactor::Refusal),
+}
+
+#[derive(Clone, Debug)]
+pub struct Advice {
+    pub suggestion: Option<Suggestion>,
+    pub refusal: Option<Refusal>,
+}
+
+/// What a planner must be given before it is asked again.
+#[derive(Debug)]
+pub enum Need {
+    /// [`Planner::supply_tree`] for each text.
+    Trees(Vec<String>),
+    /// [`Planner::supply_layout`] for each.
+    Layouts(Vec<Snippet>),
+}
+
+/// The module for code that several modules share, and its file.
+pub struct Home {
+    module: String,
+    document: Arc<Document>,
+}
+
+impl Home {
+    pub fn new(module: String, file: &str, text: String) -> Self {
+        let digest = xxhash_rust::xxh3::xxh3_128(text.as_bytes());
+        Self { module, document: Arc::new(Document { digest, ..Document::new(file, text) }) }
+    }
+}
+
+/// The advice for each family of a workspace, by id. A family is made anew whenever one of its
+/// files changes, so advice holds for as long as its family is the same value.
+#[derive(Clone, Default)]
+pub(crate) struct AdviceMemo(Arc<Mutex<FxHashMap<String, (Weak<Family>, Advice)>>>);
+
+impl AdviceMemo {
+    fn get(&self, family: &Arc<Family>) -> Option<Advice> {
+        let memo = lock(&self.0);
+        memo.get(&family.id)
+            .filter(|(of, _)| of.as_ptr() == Arc::as_ptr(family))
+            .map(|(_, advice)| advice.clone())
+    }
+
+    pub fn forget(&self, families: &[Arc<Family>]) {
+        let mut memo = lock(&self.0);
+        families.iter().for_each(|family| drop(memo.remove(&family.id)));
+    }
+}
+
+/// One job of planning. It keeps the trees that the job needs, which an index is too large to keep.
+pub struct Planner {
+    loader: Arc<Loader>,
+    advice: AdviceMemo,
+    sources: Sources,
+    rounds: Mutex<round::Memory>,
+}
+
+struct Plan {
+    family: Arc<Family>,
+    suggestion: Option<Suggestion>,
+    /// The file of the [`Home`] as it was, if the plan could have used it.
+    home: Option<Arc<Document>>,
+    fix: Result<Fix, Refusal>,
+}
+
+struct Fix {
+    /// The files that the changes and the record count.
+    files: Vec<(Arc<Document>, Arc<Source>)>,
+    changes: Vec<Change>,
+    record: Record,
+}
+
+impl Planner {
+    pub(crate) fn new(loader: Arc<Loader>, advice: AdviceMemo) -> Self {
+        Self { loader, advice, sources: Sources::default(), rounds: Mutex::default() }
+    }
+
+    /// `parsed` is what Elixir's parser made of `text`, or None if that failed too.
+    pub fn supply_tree(&self, text: &str, parsed: Option<Parsed>) {
+        self.sources.supply(text, parsed);
+    }
+
+    pub fn advise(&self, families: &[Arc<Family>]) -> Result<Vec<Advice>, Need> {
+        let known: Vec<_> = families.iter().map(|family| self.advice.get(family)).collect();
+        let unknown = families.iter().zip(&known).filter(|(_, advice)| advice.is_none());
+        self.parse_files(unknown.map(|(family, _)| family), None)?;
+        let advise = |family: &Arc<Family>| {
+            let Plan { suggestion, fix, .. } = self.plan(family, None);
+            let advice = Advice { suggestion, refusal: fix.err() };
+            lock(&self.advice.0)
+                .insert(family.id.clone(), (Arc::downgrade(family), advice.clone()));
+            advice
+        };
+        Ok(families
+            .par_iter()
+            .zip(known)
+            .map(|(family, known)| known.unwrap_or_else(|| advise(family)))
+            .collect())
+    }
+
+    fn is_elixir(&self, family: &Family) -> bool {
+        family.fragments.iter().all(|fragment| self.loader.is_elixir(&fragment.document.name))
+    }
+
+    fn parse_files<'f>(
+        &self,
+        families: impl Iterator<Item = &'f Arc<Family>>,
+        home: Option<&'f Home>,
+    ) -> Result<(), Need> {
+        let fragments =
+            families.filter(|family| self.is_elixir(family)).flat_map(|family| &family.fragments);
+        let documents =
+            fragments.map(|fragment| &fragment.document).chain(home.map(|home| &home.document));
+        self.sources.parse(documents.map(|document| Text::editable(document)).collect())
+    }
+
+    /// The family's files must have been parsed. A panic costs only this plan.
+    fn plan(&self, family: &Arc<Family>, home: Option<&Home>) -> Plan {
+        // A script such as mix.exs runs without the project's modules.
+        let sees_project = |name: &str| name.ends_with(".ex") || name.ends_with("_test.exs");
+        let home =
+            home.filter(|_| family.fragments.iter().all(|it| sees_project(&it.document.name)));
+        let attempt =
+            || catch_unwind(AssertUnwindSafe(|| self.suggest(family, home))).ok().flatten();
+        let (suggestion, fix) = match self.is_elixir(family) {
+            true => attempt().unwrap_or((None, Err(Refusal::Internal))),
+            false => (None, Err(Refusal::Language)),
+        };
+        Plan {
+            family: family.clone(),
+            suggestion,
+            home: home.map(|home| home.document.clone()),
+            fix,
+        }
+    }
+
+    fn suggest(
+        &self,
+        family: &Family,
+        home: Option<&Home>,
+    ) -> Option<(Option<Suggestion>, Result<Fix, Refusal>)> {
+        let (mut files, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut number = |document: &Arc<Document>| {
+            if !numbers.contains_key(&document.name) {
+                files.push((document.clone(), self.sources.get(&Text::editable(document))?));
+            }
+            Some(*numbers.entry(document.name.clone()).or_insert(files.len() - 1))
+        };
+        let fragments = family.fragments.iter().map(|it| Some((number(&it.document)?, it.place)));
+        let fragments: Vec<_> = fragments.collect::<Option<_>>()?;
+        let into = match home {
+            Some(Home { module, document }) => Some((module.as_str(), number(document)?)),
+            None => None,
+        };
+        let sources: Vec<_> = files.iter().map(|(_, source)| &**source).collect();
+        let plan = refactor::plan(&Request { sources: &sources, fragments: &fragments, into });
+        let fix = plan.fix.map(|(changes, record)| Fix { files, changes, record });
+        Some((plan.suggestion, fix.map_err(Refusal::Unsafe)))
+    }
+}
+
+/// These hold only memos, which a panic cannot leave half true.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

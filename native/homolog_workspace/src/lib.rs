@@ -1,0 +1,179 @@
+//! A project on disk: which files it has, how they are read, the cache, and rounds of fixing.
+//! Knows nothing of the BEAM.
+//!
+//! Only Elixir can parse some files, or format code. This crate never calls it: a job returns what
+//! it needs, is given the answers, and is run again.
+
+#![forbid(unsafe_code)]
+
+mod batch;
+mod cache;
+pub mod fix;
+mod loader;
+mod scope;
+mod skip;
+#[cfg(test)]
+mod tests;
+pub mod text;
+
+pub use batch::{Batch, Progress};
+pub use cache::Cache;
+pub use loader::{Language, Loader};
+pub use scope::{Listed, Scope, Walk, compiled_files};
+pub use skip::{Reason, Skip};
+
+use batch::{Input, Outcome};
+use fix::{AdviceMemo, Planner};
+use homolog_clones::{Changes, Findings, Gate, Index, Report};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+/// One project's files and findings. Files are read in a [`Batch`], apart from the workspace, and
+/// then applied at once. So a job that is given up halfway changes nothing.
+pub struct Workspace {
+    loader: Arc<Loader>,
+    scope: Scope,
+    index: Index,
+    findings: Findings,
+    /// By name.
+    skipped: BTreeMap<String, Skip>,
+    advice: AdviceMemo,
+    stage: Stage,
+}
+
+enum Stage {
+    /// No batch has been applied. The index is empty, or that of the cache without its texts.
+    Opening(Option<Cache>),
+    Open,
+}
+
+/// What applying a batch did.
+pub struct Applied {
+    pub changes: Changes,
+    /// Those of the batch's files that cannot be scanned, by name.
+    pub skipped: Vec<(String, Skip)>,
+}
+
+impl Workspace {
+    /// The workspace may be used once the batch has been applied.
+    pub fn open(loader: Loader, scope: Scope, cache: Option<Cache>) -> (Self, Batch) {
+        let (cached, listing) =
+            rayon::join(|| cache.as_ref().and_then(Cache::load), || scope.list());
+        let workspace = Self {
+            index: cached.unwrap_or_else(|| Index::new(loader.options.clone())),
+            loader: Arc::new(loader),
+            scope,
+            findings: Findings::default(),
+            skipped: BTreeMap::new(),
+            advice: AdviceMemo::default(),
+            stage: Stage::Opening(cache),
+        };
+        let batch = workspace.batch_of_listing(listing);
+        (workspace, batch)
+    }
+
+    /// The batch that makes the workspace equal to the disk.
+    pub fn rescan(&mut self, scope: Scope) -> Batch {
+        self.scope = scope;
+        self.batch_of_listing(self.scope.list())
+    }
+
+    /// The batch that gives each named file these bytes, or deletes it. Of two for one name the
+    /// later counts.
+    pub fn edit(&self, edits: Vec<(String, Option<Vec<u8>>)>) -> Batch {
+        let by_name: BTreeMap<_, _> = edits.into_iter().collect();
+        self.batch(
+            by_name
+                .into_iter()
+                .map(|(name, bytes)| (name, bytes.map_or(Input::Gone, Input::Bytes))),
+        )
+    }
+
+    /// The name that a scan would give the file at `path`, or None if it would not take the file.
+    pub fn name_of(&self, path: &Path) -> Option<String> {
+        let is_known =
+            |name: &String| self.index.file(name).is_some() || self.skipped.contains_key(name);
+        let names = self.scope.names_of(path);
+        names.iter().find(|name| is_known(name)).or(names.first()).cloned()
+    }
+
+    fn batch_of_listing(&self, listing: Vec<Listed>) -> Batch {
+        let listed: FxHashSet<_> = listing.iter().map(|it| it.name.as_str()).collect();
+        let known = self.index.files().map(|file| &file.document.name).chain(self.skipped.keys());
+        let gone: Vec<_> = known.filter(|name| !listed.contains(name.as_str())).cloned().collect();
+        let input = |Listed { name, path, size }| match size {
+            Ok(size) => (name, Input::Disk { path: self.scope.absolute(&path), size }),
+            Err(skip) => (name, Input::Unusable(skip)),
+        };
+        self.batch(
+            listing.into_iter().map(input).chain(gone.into_iter().map(|name| (name, Input::Gone))),
+        )
+    }
+
+    fn batch(&self, inputs: impl Iterator<Item = (String, Input)>) -> Batch {
+        let digest = |name: &str| self.index.file(name).map(|file| file.document.digest);
+        Batch::new(self.loader.clone(), inputs, digest)
+    }
+
+    /// Takes in what `batch` has read, and another gate if one is given.
+    pub fn apply(&mut self, batch: &Batch, gate: Option<Gate>) -> Applied {
+        let (is_opening, cache) = match std::mem::replace(&mut self.stage, Stage::Open) {
+            Stage::Opening(cache) => (true, cache),
+            Stage::Open => (false, None),
+        };
+        let (mut files, mut skipped) = (Vec::new(), Vec::new());
+        for (name, outcome) in batch.take() {
+            self.skipped.remove(&name);
+            match outcome {
+                Outcome::Same(document) if is_opening => self.index.restore(document),
+                Outcome::Same(_) => {}
+                Outcome::Read(file) => files.push((name, Some(*file))),
+                Outcome::Gone => files.push((name, None)),
+                Outcome::Skipped(skip) => {
+                    files.push((name.clone(), None));
+                    skipped.push((name, skip));
+                }
+            }
+        }
+        skipped.sort_by(|left, right| left.0.cmp(&right.0));
+        self.skipped.extend(skipped.iter().cloned());
+
+        let cache = cache.filter(|_| cache::is_worth_storing(&self.index, &files));
+        let touched = self.index.update(files);
+        let touched = if is_opening { self.index.everything() } else { touched };
+        let changes = match cache {
+            Some(cache) => {
+                rayon::join(
+                    || self.findings.update(&self.index, touched, gate),
+                    || cache.store(&self.index),
+                )
+                .0
+            }
+            None => self.findings.update(&self.index, touched, gate),
+        };
+        self.advice.forget(&changes.removed);
+        Applied { changes, skipped }
+    }
+
+    pub fn index(&self) -> &Index {
+        &self.index
+    }
+
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    pub fn skipped(&self) -> &BTreeMap<String, Skip> {
+        &self.skipped
+    }
+
+    pub fn report(&self) -> Report {
+        self.findings.report(&self.index)
+    }
+
+    pub fn planner(&self) -> Planner {
+        Planner::new(self.loader.clone(), self.advice.clone())
+    }
+}
