@@ -1,8 +1,8 @@
 //! Builds the tree that a plan gives. Each node's origin is in the subject or in a replacement.
 
-use super::plan::{Site, Spelling};
+use super::plan::{Plan, Site, Spelling};
+use super::rewriter::Rewriter;
 use super::rule::Part;
-use super::{Plan, Rewriter};
 use crate::limits::TooLarge;
 use crate::limits::{MAX_GROWTH, MAX_NODES};
 use crate::tree::{Builder, Kind, NodeId, Nodes, Variable, sym};

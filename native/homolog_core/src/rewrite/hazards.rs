@@ -1,7 +1,7 @@
 //! Checks one replacement before it is made: its scopes are analyzed anew and must agree.
 
-use super::Rewriter;
 use super::plan::{Hazard, Site};
+use super::rewriter::Rewriter;
 use super::rule::Part;
 use crate::limits::TooLarge;
 use crate::scope::{self, Binding};

@@ -1,11 +1,10 @@
 //! Tries a pattern on a node, or on a run of statements.
 
-use super::Rewriter;
-use super::rule::Part;
+use super::rewriter::Rewriter;
+use super::rule::{Part, is_wildcard};
 use crate::compare::{Finding, Verdict, Walk};
-use crate::scope::Forest;
 use crate::syntax::local_name;
-use crate::tree::{Kind, NodeId, sym};
+use crate::tree::{NodeId, sym};
 
 pub struct Match {
     pub rule: usize,
@@ -29,10 +28,6 @@ impl Match {
     pub(super) fn is_run(&self) -> bool {
         self.nodes.len() > 1
     }
-}
-
-pub fn is_wildcard(forest: &Forest, id: NodeId) -> bool {
-    matches!(forest.tree.nodes.kind(id), Kind::Variable(variable) if variable.name == sym::UNDERSCORE)
 }
 
 impl Rewriter<'_> {

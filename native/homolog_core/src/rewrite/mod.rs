@@ -7,6 +7,8 @@ mod build;
 mod hazards;
 mod matching;
 mod plan;
+mod planner;
+mod rewriter;
 mod rule;
 mod standing;
 pub mod text;
@@ -14,55 +16,16 @@ pub mod text;
 pub use build::Built;
 pub use matching::Match;
 pub use plan::{Hazard, Plan};
+pub use rewriter::Rewriter;
 pub use rule::{Refusal, Rule};
-
-use crate::compare::NormalForm;
-use crate::scope::Forest;
-use crate::tree::{NodeId, PerNode};
-
-pub struct Rewriter<'a> {
-    pub forest: Forest<'a>,
-    pub subject: NodeId,
-    pub rules: Vec<Rule>,
-    parents: PerNode<NodeId>,
-    form: NormalForm,
-}
-
-impl<'a> Rewriter<'a> {
-    /// The trees of `forest` are the subject, and then for each rule a list: its pattern, and its
-    /// replacement unless it is only for a search.
-    pub fn new(mut forest: Forest<'a>) -> Result<Self, Refusal> {
-        let roots: Vec<_> = forest.tree.nodes.children(NodeId::ROOT).collect();
-        prepare(&mut forest, roots[0]);
-        let rules = roots[1..].iter().map(|&sides| Rule::read(&mut forest, sides));
-        let rules = rules.collect::<Result<_, _>>()?;
-        let parents = forest.tree.nodes.parents();
-        Ok(Self { forest, subject: roots[0], rules, parents, form: seeing_through_pipes() })
-    }
-
-    /// The nodes around `id` in its own tree, from the inside out.
-    fn ancestors(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
-        let upwards = std::iter::successors(Some(self.parents[id]), |&id| Some(self.parents[id]));
-        upwards.take_while(|&id| id != NodeId::ROOT)
-    }
-}
-
-fn seeing_through_pipes() -> NormalForm {
-    NormalForm { pipes: true, names_functions: true, ..NormalForm::default() }
-}
-
-/// Gives the variables that code after `root` would see.
-fn prepare(forest: &mut Forest, root: NodeId) -> Vec<NodeId> {
-    forest.aliases.resolve(&mut forest.tree, root);
-    forest.resolve(root)
-}
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::fixture::{show, tree};
+    use crate::scope::Forest;
     use crate::syntax::Hint;
-    use crate::tree::Tree;
+    use crate::tree::{PerNode, Tree};
 
     fn rewrite(subject: &str, pattern: &str, replacement: &str) -> Tree<'static> {
         let tree = tree(&format!("[{subject} [{pattern} {replacement}]]"));

@@ -1,9 +1,8 @@
 //! What each variable of a pattern and of its replacement stands for.
 
-use super::prepare;
 use crate::scope::{Binding, Forest};
 use crate::syntax::local_name;
-use crate::tree::{NodeId, Symbol};
+use crate::tree::{Kind, NodeId, Symbol, sym};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +32,16 @@ pub struct Rule {
     /// What code after the replacement sees, and did not see after the pattern.
     pub(super) leaks: Vec<Part>,
     pub(super) pattern_declares: bool,
+}
+
+pub fn is_wildcard(forest: &Forest, id: NodeId) -> bool {
+    matches!(forest.tree.nodes.kind(id), Kind::Variable(variable) if variable.name == sym::UNDERSCORE)
+}
+
+/// Resolves the aliases and variables of one tree. Returns the variables that later code would see.
+pub fn prepare(forest: &mut Forest, root: NodeId) -> Vec<NodeId> {
+    forest.aliases.resolve(&mut forest.tree, root);
+    forest.resolve(root)
 }
 
 /// The variables of one side, with their names and their declarations.
@@ -76,7 +85,7 @@ impl Rule {
             pattern_declares: from.variables.iter().any(|(_, _, at)| at.is_some()),
         };
         let by_name = rule.read_pattern(&from, &to);
-        if rule.parts.contains_key(&pattern) || super::matching::is_wildcard(forest, pattern) {
+        if rule.parts.contains_key(&pattern) || is_wildcard(forest, pattern) {
             return Err(Refusal::MatchesEverything);
         }
         for &(id, name, declaration) in to.variables.iter().filter(|_| replacement != pattern) {

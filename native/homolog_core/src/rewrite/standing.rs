@@ -1,6 +1,6 @@
 //! Tells the nodes that are code of their own from those that are only a part of some syntax.
 
-use super::Rewriter;
+use super::rewriter::Rewriter;
 use crate::syntax::role::Place;
 use crate::syntax::{Hint, interpolated, is_do_block, section_key};
 use crate::tree::{Kind, NodeId, sym};

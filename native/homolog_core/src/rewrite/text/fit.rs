@@ -1,7 +1,7 @@
 //! Puts a piece of code into a place, with the parentheses or brackets that it needs there.
 
-use super::Sheets;
-use crate::rewrite::Rewriter;
+use super::sheets::Sheets;
+use crate::rewrite::rewriter::Rewriter;
 use crate::source::ByteRange;
 use crate::source::edit::reindent;
 use crate::syntax::operators::{self, Grouping, Precedence};

@@ -1,8 +1,8 @@
 //! Finds what a rule changes, so that the rest of a match keeps its layout and its comments.
 
-use super::Sheets;
-use crate::rewrite::Rewriter;
+use super::sheets::Sheets;
 use crate::rewrite::plan::Site;
+use crate::rewrite::rewriter::Rewriter;
 use crate::rewrite::rule::Part;
 use crate::syntax::{Hint, local_name, remote, takes_piped_argument};
 use crate::tree::{Kind, NodeId, Symbol, sym};

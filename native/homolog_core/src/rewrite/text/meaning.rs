@@ -1,6 +1,6 @@
 //! A digest by which spliced text, once parsed, is checked against the tree that the plan gives.
 
-use crate::rewrite::seeing_through_pipes;
+use crate::rewrite::rewriter::seeing_through_pipes;
 use crate::scope::Forest;
 use crate::syntax::Hint;
 use crate::tree::{Kind, NodeId, PerNode, Tree, sym};

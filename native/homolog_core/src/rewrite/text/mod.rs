@@ -8,9 +8,9 @@ mod sheets;
 pub use meaning::meaning;
 pub use sheets::Sheets;
 
-use super::plan::{Pipeline, Site, Spelling};
+use super::plan::{Pipeline, Plan, Site, Spelling};
+use super::rewriter::Rewriter;
 use super::rule::Part;
-use super::{Plan, Rewriter};
 use crate::limits::{MAX_REWRITTEN_BYTES, TooLarge};
 use crate::source::ByteRange;
 use crate::source::edit::{self, Edit, margin};

@@ -1,7 +1,8 @@
 //! The source of the subject and of each replacement, with the range of every node.
 
+use crate::rewrite::matching::Match;
+use crate::rewrite::rewriter::Rewriter;
 use crate::rewrite::rule::Part;
-use crate::rewrite::{Match, Rewriter};
 use crate::source::{Anchors, ByteRange, Lexed, ParserQuirks, TextRange, lex, ranges_below};
 use crate::syntax::{Hint, is_do_block};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};
