@@ -1,13 +1,15 @@
-//! The suggestions that a person has to weigh, and that are never applied: a macro, a behaviour.
+//! Suggests a macro or a behaviour. These need judgement, so they are never applied.
 
+use super::naming::{self, Visibility};
 use super::site::{self, Site};
+use super::source::Signature;
 use super::template::{Template, block, call, cut};
-use super::{Kind, Plan, Refusal, Request, Suggestion, naming};
+use super::{Kind, Plan, Refusal, Request, Suggestion};
 
 const MIN_IMPLEMENTATIONS: usize = 3;
 const MAX_MACRO_PARAMETERS: usize = 8;
 
-/// `plan` could not be fixed. Gives it a suggestion if it has none and one can be built.
+/// Adds a suggestion to a refused `plan`, if it has none and one can be built.
 pub fn improve(request: &Request, sites: &[Site], plan: Plan) -> Plan {
     use Refusal::*;
     let suggestion =
@@ -52,7 +54,7 @@ fn extracted_macro(request: &Request, sites: &[Site]) -> Option<Suggestion> {
         sites[0].range(source)?,
         &template.edits(|name| format!("unquote({name})"), Vec::new())?,
     )?;
-    let name = naming::function(request.sources, sites, &[], true);
+    let name = naming::function(request.sources, sites, &[], Visibility::Public);
     let mut calls = vec![None; request.fragments.len()];
     for (side, site) in sites.iter().enumerate() {
         calls[site.index] = Some(call(&name, &template.arguments(side)?));
@@ -68,7 +70,7 @@ fn extracted_macro(request: &Request, sites: &[Site]) -> Option<Suggestion> {
     })
 }
 
-/// For many modules that repeat the same public functions.
+/// Suggests a behaviour where many modules repeat the same public functions.
 fn behaviour(request: &Request, sites: &[Site]) -> Option<Suggestion> {
     let public = |site: &Site| {
         let source = request.sources[site.file];
@@ -98,8 +100,8 @@ fn behaviour(request: &Request, sites: &[Site]) -> Option<Suggestion> {
             .filter(|it| it.is_alphanumeric())
             .collect::<String>()
     };
-    let name = functions[0].0.split('_').map(capital).collect::<String>() + "Behaviour";
-    let callback = |&(name, arity): &(&str, u32)| {
+    let name = functions[0].name.split('_').map(capital).collect::<String>() + "Behaviour";
+    let callback = |&Signature { name, arity }: &Signature| {
         format!("@callback {} :: term()\n", call(name, &vec!["term()".into(); arity as usize]))
     };
     let defaults = format!(

@@ -1,16 +1,17 @@
 //! Plans one function for the copies: a new one, or the copy that already is one.
 
+use super::definition::Definition;
 use super::moving::{self, Home};
-use super::safety::{self, Checked};
+use super::naming::{self, Visibility};
+use super::safety::{self, Checked, refuse_if};
 use super::site::Site;
-use super::template::{Template, block, call, cut};
-use super::{Change, Kind, Plan, Record, Refusal, Request, Suggestion, naming};
+use super::template::{Template, call, tuple};
+use super::{Change, Kind, Plan, Record, Refusal, Request, Suggestion};
 use crate::compare::generalize::Row;
 use crate::scope::Binding;
 use crate::source::ByteRange;
 use crate::source::edit::{Edit, margin};
 use crate::syntax::definition_head;
-use crate::syntax::role::Place;
 use crate::tree::{NodeId, sym};
 
 const MAX_PARAMETERS: usize = 10;
@@ -19,30 +20,242 @@ const MAX_RETURNS: usize = 4;
 /// The nodes of a definition, besides its parameters and its body.
 const DEFINITION_SIZE: usize = 5;
 
+/// The nodes that a call is charged, besides its arguments.
+const CALL_SIZE: usize = 4;
+
 pub fn plan(request: &Request, sites: &[Site]) -> Plan {
     let template = Template::new(request.sources, sites);
-    let built = check(&template).and_then(|()| build(request, &template));
-    built.unwrap_or_else(Plan::refused)
+    Extraction::new(request, &template).and_then(Extraction::plan).unwrap_or_else(Plan::refused)
+}
+
+/// The function that the copies are to call.
+enum Function {
+    New,
+    /// The copy at `side`. `order` has, for each of its parameters, the index of the template's.
+    Existing {
+        side: usize,
+        order: Vec<usize>,
+    },
+}
+
+/// What is decided before any text is written.
+struct Extraction<'e> {
+    request: &'e Request<'e>,
+    template: &'e Template<'e>,
+    /// The variables that code after a copy needs back.
+    returns: Vec<&'e Row>,
+    home: Home<'e>,
+    function: Function,
+}
+
+impl<'e> Extraction<'e> {
+    fn new(request: &'e Request, template: &'e Template) -> Result<Self, Refusal> {
+        check(template)?;
+        let (returns, home) = (returned(template)?, Home::of(request, template)?);
+        let function = if returns.is_empty() { existing(template, home) } else { Function::New };
+        let extraction = Self { request, template, returns, home, function };
+        if extraction.gains() { Ok(extraction) } else { Err(Refusal::NoGain) }
+    }
+
+    fn plan(self) -> Result<Plan, Refusal> {
+        let (suggestion, changes) = self.write().ok_or(Refusal::OtherShape)?;
+        Ok(Plan { fix: self.fix(&suggestion, changes), suggestion: Some(suggestion) })
+    }
+
+    fn is_new(&self) -> bool {
+        matches!(self.function, Function::New)
+    }
+
+    /// The copies that become calls.
+    fn replaced(&self) -> impl Iterator<Item = usize> {
+        let stays = |it| matches!(self.function, Function::Existing { side, .. } if side == it);
+        self.template.sides().filter(move |&side| !stays(side))
+    }
+
+    /// Returns true if the code gets smaller. That is also why repeated fixing comes to an end.
+    fn gains(&self) -> bool {
+        let (template, returns) = (self.template, self.returns.len());
+        let copy = |side: usize| template.sites[side].size(template.source(side));
+        let call = |side: usize| {
+            let nodes = template.source(side).nodes();
+            let arguments =
+                template.shared.parameters.iter().map(|it| nodes[it.places[0][side]].size);
+            let wrapper = match template.sites[side].is_function {
+                true => DEFINITION_SIZE + 2 * passed_on(template, side).len(),
+                false => 0,
+            };
+            CALL_SIZE + wrapper + returns + arguments.sum::<u32>() as usize
+        };
+        // For an existing function, the first copy's size stands for that of the one that stays.
+        let (sides, added) = match self.function {
+            Function::New => {
+                (template.sides(), copy(0) + DEFINITION_SIZE + template.names.len() + returns)
+            }
+            Function::Existing { .. } => (1..template.sites.len(), 0),
+        };
+        sides.clone().map(copy).sum::<usize>() > added + sides.map(call).sum::<usize>()
+    }
+
+    /// The suggestion, and the changes that turn the copies into calls.
+    fn write(&self) -> Option<(Suggestion, Vec<Change>)> {
+        let (template, returns) = (self.template, self.template.variable_names(&self.returns));
+        let name = self.name(&returns)?;
+        let (kind, code) = match self.function {
+            Function::New => (Kind::ExtractFunction, self.definition(&name)?),
+            Function::Existing { .. } => (Kind::CallExisting, String::new()),
+        };
+        let (mut calls, mut changes) = (vec![None; self.request.fragments.len()], Vec::new());
+        for side in self.replaced() {
+            let call = self.call(side, &name)?;
+            changes.extend(self.replace(side, &call)?);
+            calls[template.sites[side].index] = Some(call);
+        }
+        let parameters = [passed_on(template, 0), self.in_order(template.names.clone())].concat();
+        Some((Suggestion { kind, name, parameters, returns, code, calls }, changes))
+    }
+
+    fn name(&self, returns: &[String]) -> Option<String> {
+        let Template { sources, sites, .. } = *self.template;
+        if let Function::Existing { side, .. } = self.function {
+            return sites[side].function_name(self.template.source(side)).map(str::to_owned);
+        }
+        let name = naming::function(sources, sites, returns, self.home.visibility());
+        let is_taken =
+            |name: &str| self.home.module().is_some_and(|it| moving::uses(sources, it, name));
+        Some(naming::unique(&name, is_taken))
+    }
+
+    fn definition(&self, name: &str) -> Option<String> {
+        let template = self.template;
+        let (definer, edits) = match self.home.visibility() {
+            Visibility::Private => ("defp", Vec::new()),
+            Visibility::Public => ("def", moving::full_names(template, self.home)),
+        };
+        let definition = Definition { template, definer, name, edits };
+        match template.sites[0].is_function {
+            true => definition.of_clauses(),
+            false => definition.of_statements(&self.returns),
+        }
+    }
+
+    /// Puts one text for each of the template's parameters in the order of the function's.
+    fn in_order(&self, texts: Vec<String>) -> Vec<String> {
+        match &self.function {
+            Function::New => texts,
+            Function::Existing { order, .. } => order.iter().map(|&it| texts[it].clone()).collect(),
+        }
+    }
+
+    /// The function's name as one copy has to write it.
+    fn callee(&self, side: usize, name: &str) -> String {
+        let (template, site) = (self.template, &self.template.sites[side]);
+        let owner = || match self.function {
+            Function::Existing { side, .. } => {
+                template.source(side).code(template.sites[side].module?.next())
+            }
+            Function::New => None,
+        };
+        match self.home {
+            Home::Named(module, written) if !module.holds(site) => {
+                format!("{}.{name}", moving::spelled(template.source(side), site.roots[0], written))
+            }
+            Home::Own(_) | Home::Named(..) => name.into(),
+            Home::Undecided => format!("{}.{name}", owner().unwrap_or("Shared")),
+        }
+    }
+
+    /// The text that takes the place of one copy.
+    fn call(&self, side: usize, name: &str) -> Option<String> {
+        let template = self.template;
+        let (source, site, own) =
+            (template.source(side), &template.sites[side], passed_on(template, side));
+        let arguments = [own.clone(), self.in_order(template.arguments(side)?)].concat();
+        let text = call(&self.callee(side, name), &arguments);
+        let target = |row: &&Row| {
+            if outlives(template, side, row[side]) { source.name(row[side]) } else { "_" }
+        };
+        let targets: Vec<String> = self.returns.iter().map(|row| target(row).into()).collect();
+        Some(if site.is_function {
+            let head = call(site.function_name(source)?, &own);
+            format!("{} {head}, do: {text}", source.name(site.roots[0]))
+        } else if targets.is_empty() {
+            text
+        } else {
+            format!("{} = {text}", tuple(&targets))
+        })
+    }
+
+    /// Puts `text` in the place of one copy, and above it the comments that would be lost.
+    fn replace(&self, side: usize, text: &str) -> Option<[Change; 2]> {
+        let (source, site) = (self.template.source(side), &self.template.sites[side]);
+        let range = site.range(source)?;
+        // The first copy's comments move into a new function, and an argument keeps its own.
+        let is_moved = side == 0 && self.is_new();
+        let mut comments: Vec<_> = source.comments_in(range).filter(|_| !is_moved).collect();
+        let arguments = self
+            .template
+            .shared
+            .parameters
+            .iter()
+            .filter_map(|it| source.range(it.places[0][side]));
+        for own in arguments.flat_map(|it| source.comments_in(it)) {
+            comments.retain(|it| !std::ptr::eq(*it, own));
+        }
+        let start = source.lines.start(source.lines.line(range.start))
+            + margin(&source.text, range.start).len() as u32;
+        let comments = comments.iter().map(|it| format!("{it}\n")).collect();
+        Some([
+            Change::verbatim(
+                source,
+                site.file,
+                Edit { range: ByteRange { start, end: start }, text: comments },
+            ),
+            Change::code(source, site.file, Edit { range, text: text.into() }),
+        ])
+    }
+
+    /// Completes `changes` with the new function, and with the removal of aliases that moved away.
+    fn fix(
+        &self,
+        suggestion: &Suggestion,
+        mut changes: Vec<Change>,
+    ) -> Result<(Vec<Change>, Record), Refusal> {
+        let (template, replaced) = (self.template, Vec::from_iter(self.replaced()));
+        let (home, visibility) =
+            (self.home.module().ok_or(Refusal::NeedsInto)?, self.home.visibility());
+        if self.is_new() {
+            changes.extend(
+                moving::add(template, home, visibility, &suggestion.code)
+                    .ok_or(Refusal::OtherShape)?,
+            );
+        }
+        if visibility == Visibility::Public {
+            changes.extend(moving::unused_aliases(template, &replaced));
+        }
+        let sites = replaced.iter().map(|&side| template.sites[side].clone()).collect();
+        Ok((
+            changes,
+            Record { sites, function: suggestion.name.clone(), home, is_new: self.is_new() },
+        ))
+    }
 }
 
 fn check(template: &Template) -> Checked {
-    let sides = || {
-        (0..template.sites.len()).map(|side| (side, template.source(side), &template.pieces[side]))
-    };
-    sides().try_for_each(|(side, source, _)| safety::check_place(source, &template.sites[side]))?;
-    for (side, source, piece) in sides() {
+    for side in template.sides() {
+        safety::check_place(template.source(side), &template.sites[side])?;
+    }
+    for side in template.sides() {
+        let (source, piece) = (template.source(side), &template.pieces[side]);
         safety::check_content(source, piece)?;
-        let computed = template
+        let evaluated = template
             .differences(side)
             .map(|id| safety::check_difference(source, piece, id).map(usize::from));
-        if computed.sum::<Result<usize, _>>()? > 1 {
-            return Err(Refusal::Evaluation);
-        }
+        refuse_if(evaluated.sum::<Result<usize, _>>()? > 1, Refusal::Evaluation)?;
     }
-    if template.names.len() > MAX_PARAMETERS { Err(Refusal::TooManyParameters) } else { Ok(()) }
+    refuse_if(template.names.len() > MAX_PARAMETERS, Refusal::TooManyParameters)
 }
 
-/// Whether code after one copy uses a variable that it declares.
+/// Returns true if code after one copy uses a variable that the copy declares.
 fn outlives(template: &Template, side: usize, declaration: NodeId) -> bool {
     let (source, site) = (template.source(side), &template.sites[side]);
     let mut around =
@@ -53,40 +266,51 @@ fn outlives(template: &Template, side: usize, declaration: NodeId) -> bool {
     })
 }
 
-/// The variables that later code needs back.
+/// The variables that code after any copy needs back.
 fn returned<'t>(template: &'t Template) -> Result<Vec<&'t Row>, Refusal> {
-    let sides = 0..template.sites.len();
-    let is_needed = |row: &&Row| sides.clone().any(|side| outlives(template, side, row[side]));
+    let is_needed = |row: &&Row| template.sides().any(|side| outlives(template, side, row[side]));
     let rows: Vec<_> = template.shared.declarations.iter().filter(is_needed).collect();
-    // A value that is used cannot give way to the variables. In a last statement, that would also lose a tail call.
+    // The variables replace the copy's value, so that value must be unused. In a last statement,
+    // binding them would also lose a tail call.
     let is_statement = |side: usize| {
-        let (source, last) = (
-            template.source(side),
-            template.sites[side].roots[template.sites[side].roots.len() - 1],
-        );
-        let (nodes, parent) = (source.nodes(), source.parent(last));
+        let (source, roots) = (template.source(side), &template.sites[side].roots);
+        let (nodes, last) = (source.nodes(), roots[roots.len() - 1]);
+        let parent = source.parent(last);
         nodes.is_call(parent, sym::BLOCK) && nodes.after(last) != nodes.after(parent)
     };
     let is_hidden = |row: &&Row| template.source(0).name(row[0]).starts_with('_');
-    if rows.len() > MAX_RETURNS {
-        Err(Refusal::TooManyParameters)
-    } else if rows.is_empty() || sides.clone().all(is_statement) && !rows.iter().any(is_hidden) {
-        Ok(rows)
-    } else {
-        Err(Refusal::BindsAndGivesValue)
-    }
+    refuse_if(rows.len() > MAX_RETURNS, Refusal::TooManyParameters)?;
+    let can_return =
+        rows.is_empty() || template.sides().all(is_statement) && !rows.iter().any(is_hidden);
+    if can_return { Ok(rows) } else { Err(Refusal::BindsAndGivesValue) }
 }
 
-/// If one copy is a function that the others can call: which parameter each of its own is.
-fn as_function(template: &Template, side: usize) -> Option<Vec<usize>> {
+/// The first copy that is a function which the others can call. Otherwise, a new function.
+fn existing(template: &Template, home: Home) -> Function {
+    let is_reachable = |&side: &usize| {
+        let (source, site) = (template.source(side), &template.sites[side]);
+        let is_public = || site.definition(source).is_some_and(|it| source.name(it) == "def");
+        match home {
+            Home::Own(_) => true,
+            Home::Named(module, _) => module.holds(site) && is_public(),
+            Home::Undecided => is_public(),
+        }
+    };
+    let function =
+        |side| Some(Function::Existing { side, order: parameter_order(template, side)? });
+    template.sides().filter(is_reachable).find_map(function).unwrap_or(Function::New)
+}
+
+/// If one copy is all of a plain function, the template's parameter for each of that function's.
+fn parameter_order(template: &Template, side: usize) -> Option<Vec<usize>> {
     let (source, site) = (template.source(side), &template.sites[side]);
     let (nodes, definition) = (source.nodes(), site.definition(source)?);
-    let is_plain = matches!(source.name(definition), "def" | "defp")
+    let is_plain = template.differences(side).next().is_none()
+        && matches!(source.name(definition), "def" | "defp")
         && !source.text.contains("defoverridable")
         && !source.may_be_decorated(definition);
-    (is_plain && template.differences(side).next().is_none()).then_some(())?;
-    if site.is_function {
-        return Some(Vec::new());
+    if !is_plain || site.is_function {
+        return is_plain.then(Vec::new);
     }
     let head = definition_head(nodes, definition).filter(|&head| head == definition.next())?;
     let is_all = source.clauses(definition).len() == 1
@@ -102,290 +326,12 @@ fn as_function(template: &Template, side: usize) -> Option<Vec<usize>> {
     (is_all && order.len() == parameters.len()).then_some(order)
 }
 
-fn tuple(names: &[String]) -> String {
-    if let [only] = names { only.clone() } else { format!("{{{}}}", names.join(", ")) }
-}
-
-/// Names for the arguments of a function that only hands them on.
+/// Names for the arguments that a copy passes on, if it is a whole function.
 fn passed_on(template: &Template, side: usize) -> Vec<String> {
-    let (source, mut names) = (template.source(side), Vec::<String>::new());
-    let heads: Vec<_> = template.sites[side]
-        .roots
-        .iter()
-        .filter_map(|&it| definition_head(source.nodes(), it))
-        .collect();
-    for index in 0..source.nodes()[heads[0]].arity as usize {
-        // A name in a guarded clause says too little of the other clauses.
-        let is_guarded = |head| source.nodes().is_call(source.parent(head), sym::WHEN);
-        let general = heads.iter().filter(|&&head| heads.len() == 1 || !is_guarded(head));
-        let own = general.filter_map(|&head| source.nodes().children(head).nth(index));
-        let own = own.map(|it| source.nodes().call(it, sym::MATCH).map_or(it, |[_, name]| name));
-        let name = own
-            .filter(|&it| source.forest.bindings[it].is_variable())
-            .map(|it| source.name(it).trim_start_matches('_'))
-            .find(|it| it.starts_with(char::is_lowercase));
-        names.push(naming::unique(name.unwrap_or("value"), |name| {
-            names.iter().any(|it| it == name)
-        }));
-    }
-    names
-}
-
-/// All the clauses of the first copy, under another name and with more parameters.
-fn function_code(
-    template: &Template,
-    definer: &str,
-    name: &str,
-    mut edits: Vec<Edit>,
-) -> Option<String> {
-    let (source, site) = (template.source(0), &template.sites[0]);
-    let (nodes, piece) = (source.nodes(), &template.pieces[0]);
-    let start = |id, length: usize| {
-        source.range(id).map(|it| ByteRange { end: it.start + length as u32, ..it })
-    };
-    for &clause in &site.roots {
-        edits.push(Edit { range: start(clause, source.name(clause).len())?, text: definer.into() });
-        let calls: Vec<_> =
-            nodes.span(clause).map(NodeId::new).filter(|&id| piece.names_itself(id)).collect();
-        let is_used = |index: usize| {
-            calls.len() > 1
-                || template.shared.parameters[index]
-                    .places
-                    .iter()
-                    .any(|row| nodes.holds(clause, row[0]))
-        };
-        let more: String = template
-            .names
-            .iter()
-            .enumerate()
-            .map(|(index, it)| format!(", {}{it}", if is_used(index) { "" } else { "_" }))
-            .collect();
-        for &id in &calls {
-            let (range, code) = (source.range(id)?, source.code(id)?);
-            (code.starts_with(source.name(id))
-                && (more.is_empty()
-                    || code.ends_with(')') && source.forest.roles[id].place != Place::Fixed))
-                .then_some(())?;
-            edits.push(Edit { range: start(id, source.name(id).len())?, text: name.into() });
-            let end = nodes
-                .children(id)
-                .last()
-                .map_or(Some(range.end - 1), |last| source.range(last).map(|it| it.end))?;
-            let text = if nodes[id].arity == 0 { more.trim_start_matches(", ") } else { &more };
-            edits.extend(
-                (!more.is_empty())
-                    .then(|| Edit { range: ByteRange { start: end, end }, text: text.into() }),
-            );
-        }
-    }
-    cut(source, site.range(source)?, &template.edits(str::to_owned, edits)?)
-}
-
-fn body_code(
-    template: &Template,
-    head: &str,
-    returns: &[&Row],
-    mut edits: Vec<Edit>,
-) -> Option<String> {
-    let (source, site) = (template.source(0), &template.sites[0]);
-    let (last, names) = (
-        *site.roots.last()?,
-        returns.iter().map(|row| source.name(row[0]).to_owned()).collect::<Vec<_>>(),
-    );
-    let ending = match (source.nodes().call(last, sym::MATCH), returns) {
-        (_, []) => String::new(),
-        // `a = b` and then `a` is `b`.
-        (Some([target, _]), [only]) if only[0] == target => {
-            let (range, code) = (source.range(last)?, source.code(last)?);
-            let value = code.split_once('=')?.1.trim_start();
-            edits.push(Edit {
-                range: ByteRange { end: range.end - value.len() as u32, ..range },
-                text: String::new(),
-            });
-            String::new()
-        }
-        _ => format!("\n{}", tuple(&names)),
-    };
-    let code = cut(source, site.range(source)?, &template.edits(str::to_owned, edits)?)?;
-    Some(block(head, &if source.is_bare_list(last) { format!("[{code}]") } else { code + &ending }))
-}
-
-/// Whether the code is smaller afterwards, which is also why fixing comes to an end.
-fn gains(template: &Template, returns: usize, is_new: bool) -> bool {
-    let size = |side: usize, id: NodeId| template.source(side).nodes()[id].size as usize;
-    let whole = |side: usize| {
-        template.sites[side].roots.iter().map(|&root| size(side, root)).sum::<usize>()
-    };
-    let call = |side: usize| {
-        let wrapper = if template.sites[side].is_function {
-            DEFINITION_SIZE + 2 * passed_on(template, side).len()
-        } else {
-            0
-        };
-        4 + wrapper
-            + returns
-            + template
-                .shared
-                .parameters
-                .iter()
-                .map(|it| size(side, it.places[0][side]))
-                .sum::<usize>()
-    };
-    let sides = usize::from(!is_new)..template.sites.len();
-    let added =
-        if is_new { whole(0) + DEFINITION_SIZE + template.names.len() + returns } else { 0 };
-    sides.clone().map(whole).sum::<usize>() > added + sides.map(call).sum::<usize>()
-}
-
-/// Puts `text` in the place of one copy, below the comments that would go with it.
-fn replace(
-    template: &Template,
-    side: usize,
-    text: &str,
-    keeps_comments: bool,
-) -> Option<Vec<Change>> {
-    let (source, site) = (template.source(side), &template.sites[side]);
-    let (range, file) = (site.range(source)?, site.file);
-    let passed =
-        template.shared.parameters.iter().filter_map(|it| source.range(it.places[0][side]));
-    let mut comments: Vec<_> = source.comments_in(range).filter(|_| keeps_comments).collect();
-    passed
-        .flat_map(|it| source.comments_in(it))
-        .for_each(|own| comments.retain(|it| !std::ptr::eq(*it, own)));
-    let start = source.lines.start(source.lines.line(range.start))
-        + margin(&source.text, range.start).len() as u32;
-    let comments = Edit {
-        range: ByteRange { start, end: start },
-        text: comments.iter().map(|it| format!("{it}\n")).collect(),
-    };
-    Some(vec![
-        Change::at(source, file, comments, false),
-        Change::at(source, file, Edit { range, text: text.into() }, true),
-    ])
-}
-
-fn build(request: &Request, template: &Template) -> Result<Plan, Refusal> {
-    let (sites, returns) = (template.sites, returned(template)?);
-    let home = Home::of(request, template)?;
-    let is_at_home = |side: usize| home.as_ref().is_some_and(|home| home.holds(&sites[side]));
-    let can_be_called = |side: usize| {
-        let is_public = sites[side]
-            .definition(template.source(side))
-            .is_some_and(|it| template.source(side).name(it) == "def");
-        returns.is_empty()
-            && (is_at_home(side) || home.is_none())
-            && (is_public || (0..sites.len()).all(is_at_home))
-    };
-    let existing = (0..sites.len())
-        .filter(|&side| can_be_called(side))
-        .find_map(|side| Some((side, as_function(template, side)?)));
-    if !gains(template, returns.len(), existing.is_none()) {
-        return Err(Refusal::NoGain);
-    }
-    let is_local = (0..sites.len()).all(is_at_home);
-    let names: Vec<_> =
-        returns.iter().map(|row| template.source(0).name(row[0]).to_owned()).collect();
-    let name = match &existing {
-        Some((side, _)) => sites[*side]
-            .definition(template.source(*side))
-            .and_then(|it| template.source(*side).signature(it))
-            .map_or("", |it| it.0)
-            .into(),
-        None => {
-            naming::unique(&naming::function(template.sources, sites, &names, !is_local), |name| {
-                home.as_ref().is_some_and(|it| it.uses(name))
-            })
-        }
-    };
-    let (definer, aliases) = if is_local {
-        ("defp", Vec::new())
+    let site = &template.sites[side];
+    if site.is_function {
+        naming::arguments(template.source(side), &site.roots)
     } else {
-        ("def", moving::full_names(template, home.as_ref()))
-    };
-    let code = match (&existing, sites[0].is_function) {
-        (Some(_), _) => Some(String::new()),
-        (None, true) => function_code(template, definer, &name, aliases),
-        (None, false) => body_code(
-            template,
-            &format!("{definer} {}", call(&name, &template.names)),
-            &returns,
-            aliases,
-        ),
-    };
-    let (code, mut changes) = (code.ok_or(Refusal::OtherShape)?, Vec::new());
-    let owner = existing
-        .as_ref()
-        .and_then(|&(side, _)| template.source(side).code(sites[side].module?.next()));
-    let (mut calls, mut replaced) = (vec![None; request.fragments.len()], Vec::new());
-    for side in (0..sites.len()).filter(|&side| existing.as_ref().is_none_or(|it| it.0 != side)) {
-        let (source, mut arguments) =
-            (template.source(side), template.arguments(side).ok_or(Refusal::OtherShape)?);
-        if let Some((_, order)) = &existing {
-            arguments = order.iter().map(|&index| arguments[index].clone()).collect();
-        }
-        let callee =
-            moving::callee(source, &sites[side], home.as_ref(), owner.unwrap_or("Shared"), &name);
-        let targets = returns.iter().map(|row| {
-            if outlives(template, side, row[side]) {
-                source.name(row[side]).into()
-            } else {
-                "_".into()
-            }
-        });
-        let text = match sites[side].is_function {
-            true => {
-                let (clause, own) = (sites[side].roots[0], passed_on(template, side));
-                let head = call(source.signature(clause).map_or("", |it| it.0), &own);
-                format!(
-                    "{} {head}, do: {}",
-                    source.name(clause),
-                    call(&callee, &[own, arguments].concat())
-                )
-            }
-            false if returns.is_empty() => call(&callee, &arguments),
-            false => {
-                format!("{} = {}", tuple(&targets.collect::<Vec<_>>()), call(&callee, &arguments))
-            }
-        };
-        changes.extend(
-            replace(template, side, &text, side > 0 || existing.is_some())
-                .ok_or(Refusal::OtherShape)?,
-        );
-        calls[sites[side].index] = Some(text);
-        replaced.push(side);
+        Vec::new()
     }
-    let kind = if existing.is_some() { Kind::CallExisting } else { Kind::ExtractFunction };
-    let parameters = existing.as_ref().map_or(template.names.clone(), |it| {
-        it.1.iter().map(|&index| template.names[index].clone()).collect()
-    });
-    let parameters =
-        [if sites[0].is_function { passed_on(template, 0) } else { Vec::new() }, parameters]
-            .concat();
-    let suggestion = Suggestion {
-        kind,
-        name: name.clone(),
-        parameters,
-        returns: names,
-        code: code.clone(),
-        calls,
-    };
-    let fix = home.ok_or(Refusal::NeedsInto).and_then(|home| {
-        changes.extend(if existing.is_none() {
-            home.add(template, is_local, &code).ok_or(Refusal::OtherShape)?
-        } else {
-            Vec::new()
-        });
-        changes.extend(moving::unused_aliases(template, &replaced, is_local));
-        let sites = replaced.iter().map(|&side| sites[side].clone()).collect();
-        Ok((
-            changes,
-            Record {
-                sites,
-                function: name,
-                home: (home.file, home.module),
-                is_new: existing.is_none(),
-            },
-        ))
-    });
-    Ok(Plan { suggestion: Some(suggestion), fix })
 }

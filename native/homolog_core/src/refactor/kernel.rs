@@ -1,4 +1,4 @@
-//! What every module imports from `Kernel`, as far as it treats its arguments as a function does.
+//! The names that Elixir itself gives a meaning, and how each treats its arguments.
 
 const FUNCTIONS: &str = "abs apply binary_part binary_slice bit_size byte_size ceil div elem exit floor \
     function_exported? get_and_update_in get_in hd inspect is_atom is_binary is_bitstring is_boolean \
@@ -22,7 +22,7 @@ fn is_among(words: &str, name: &str) -> bool {
     words.split_whitespace().any(|word| word == name)
 }
 
-/// Whether a call of it evaluates each argument once, in order.
+/// Returns true if a call of `name` evaluates each argument once, in order.
 pub fn is_function(name: &str) -> bool {
     is_among(FUNCTIONS, name) || is_among(OPERATORS, name)
 }
@@ -36,7 +36,7 @@ pub fn is_known(name: &str) -> bool {
     is_function(name) || is_among(CONTROL, name) || is_sigil(name)
 }
 
-/// Whether it means something else in another function.
+/// Returns true if `name` would mean something else in another function.
 pub fn reads_environment(name: &str) -> bool {
     is_among("__ENV__ __CALLER__ __STACKTRACE__ super binding dbg var!", name)
 }
@@ -49,12 +49,12 @@ pub fn is_reserved(name: &str) -> bool {
         )
 }
 
-/// Whether `name` is the first part of the name of a module that comes with Elixir.
+/// Returns true if `name` is a top-level module of Elixir's own library.
 pub fn is_standard_module(name: &str) -> bool {
     is_among(MODULES, name)
 }
 
-/// Whether an attribute of this name only says something about the code.
+/// Returns true for an attribute such as `@doc`, which cannot change the function after it.
 pub fn is_description(name: &str) -> bool {
     is_among("doc moduledoc typedoc spec impl type typep opaque behaviour dialyzer compile", name)
 }

@@ -4,6 +4,7 @@
 //! `plan` and `verify` share no reasoning: the second reads the edited files afresh.
 
 mod advice;
+mod definition;
 mod extract;
 mod kernel;
 mod moving;
@@ -21,9 +22,8 @@ pub use verify::verify;
 
 use crate::source::edit::{Edit, margin};
 use crate::source::{ByteRange, TextRange};
-use crate::tree::NodeId;
 use serde::Serialize;
-use site::Site;
+use site::{Module, Site};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -41,33 +41,38 @@ pub struct Suggestion {
     pub name: String,
     pub parameters: Vec<String>,
     pub returns: Vec<String>,
-    /// Empty for a function that exists.
+    /// The new definition. Empty if the function exists.
     pub code: String,
-    /// For each fragment, what takes its place. None where it stays.
+    /// The text that replaces each fragment, or None for one that stays.
     pub calls: Vec<Option<String>>,
 }
 
 pub struct Change {
     pub file: usize,
     pub edit: Edit,
-    /// What each later line of the text is still to be indented by.
+    /// The indentation to add to each line of the text after the first.
     pub margin: String,
-    /// Whether the text is whole code, which a formatter can take.
+    /// True if the text is a complete expression, which can be formatted.
     pub is_code: bool,
 }
 
 impl Change {
-    fn at(source: &Source, file: usize, edit: Edit, is_code: bool) -> Self {
-        Self { file, margin: margin(&source.text, edit.range.start).into(), edit, is_code }
+    fn verbatim(source: &Source, file: usize, edit: Edit) -> Self {
+        Self { file, margin: margin(&source.text, edit.range.start).into(), edit, is_code: false }
+    }
+
+    fn code(source: &Source, file: usize, edit: Edit) -> Self {
+        Self { is_code: true, ..Self::verbatim(source, file, edit) }
     }
 }
 
-/// What was done, for [`verify`] to hold the result against.
+/// What a fix claims to do. [`verify`] checks the edited files against it.
 pub struct Record {
     sites: Vec<Site>,
     function: String,
-    /// The file and the module that have the function.
-    home: (usize, NodeId),
+    /// The module that has the function.
+    home: Module,
+    /// False if one of the copies already was the function.
     is_new: bool,
 }
 
@@ -78,7 +83,7 @@ pub struct Plan {
 
 pub struct Request<'r> {
     pub sources: &'r [&'r Source],
-    /// Each with the index of its source.
+    /// The place of each copy, with the index of its source.
     pub fragments: &'r [(usize, TextRange)],
     /// The module that code from several modules may move to, and the index of its source.
     pub into: Option<(&'r str, usize)>,
@@ -104,7 +109,7 @@ pub fn plan(request: &Request) -> Plan {
     if whole.fix.is_ok() {
         return whole;
     }
-    // Copies that share a module can be joined there, whatever becomes of the others.
+    // Copies that share a module can be joined there, even if the others cannot.
     let mut by_module = sites.clone();
     by_module.sort_by_key(|site| (site.file, site.module));
     let groups =
@@ -115,7 +120,7 @@ pub fn plan(request: &Request) -> Plan {
     parts.find(|plan| plan.fix.is_ok()).unwrap_or_else(|| advice::improve(request, &sites, whole))
 }
 
-/// The first reading of the fragments that can be fixed, or else the first that says most.
+/// The plan of the first reading that can be fixed. Otherwise, the most informative plan.
 fn best(request: &Request, sites: &[Site]) -> Plan {
     let mut plans = Vec::new();
     for reading in site::readings(request.sources, sites) {
@@ -125,8 +130,13 @@ fn best(request: &Request, sites: &[Site]) -> Plan {
         }
         plans.push(plan);
     }
-    let rank = |plan: &Plan| {
-        (!matches!(plan.fix, Err(Refusal::NeedsInto)), matches!(plan.fix, Err(Refusal::NoGain)))
+    let rank = |plan: &Plan| match plan.fix {
+        Err(Refusal::NeedsInto) => 0,
+        Err(Refusal::NoGain) => 2,
+        _ => 1,
     };
     plans.into_iter().min_by_key(rank).unwrap_or(Plan::refused(Refusal::OtherShape))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,7 +1,8 @@
 //! Where the shared function goes, and what its aliases become there.
 
-use super::safety;
-use super::site::Site;
+use super::naming::Visibility;
+use super::safety::{self, refuse_if};
+use super::site::Module;
 use super::template::Template;
 use super::{Change, Refusal, Request, Source};
 use crate::source::ByteRange;
@@ -9,117 +10,112 @@ use crate::source::edit::{Edit, margin};
 use crate::syntax::{keyword, remote};
 use crate::tree::{Kind, NodeId, sym};
 
-pub struct Home<'h> {
-    pub file: usize,
-    pub module: NodeId,
-    source: &'h Source,
-    /// Empty for the module that all the copies are in.
-    name: &'h str,
+/// The module that is to have the function.
+#[derive(Clone, Copy)]
+pub enum Home<'h> {
+    /// All the copies are in it.
+    Own(Module),
+    /// The copies are in several modules, and `--into` gave this name.
+    Named(Module, &'h str),
+    /// The copies are in several modules, and no name was given. The plan is only a suggestion.
+    Undecided,
 }
 
 impl<'h> Home<'h> {
-    /// None if the copies are in several modules, and no module was named for them.
-    pub fn of(request: &Request<'h>, template: &Template) -> Result<Option<Self>, Refusal> {
-        let (sites, first) = (template.sites, &template.sites[0]);
-        let module = first.module.ok_or(Refusal::OutsideFunction)?;
-        let own = Self { file: first.file, module, source: request.sources[first.file], name: "" };
+    /// Refuses code that would mean something else there.
+    pub fn of(request: &Request<'h>, template: &Template) -> Result<Self, Refusal> {
+        let (sites, source, piece) = (template.sites, template.source(0), &template.pieces[0]);
+        let own =
+            Module { file: sites[0].file, node: sites[0].module.ok_or(Refusal::OutsideFunction)? };
         if sites.iter().all(|site| own.holds(site)) {
-            let definitions = sites
-                .iter()
-                .filter_map(|site| site.definition(own.source))
-                .flat_map(|it| own.source.clauses(it));
-            let stretch =
-                definitions.clone().min().zip(definitions.max()).ok_or(Refusal::OutsideFunction)?;
-            return safety::check_stretch(
-                own.source,
-                &template.pieces[0],
-                module,
-                stretch.0..stretch.1,
-            )
-            .map(|()| Some(own));
+            let definitions = sites.iter().filter_map(|site| site.definition(source));
+            let clauses: Vec<_> = definitions.flat_map(|it| source.clauses(it)).collect();
+            let (&first, &last) =
+                clauses.iter().min().zip(clauses.iter().max()).ok_or(Refusal::OutsideFunction)?;
+            safety::check_stretch(source, piece, own.node, first..last)?;
+            return Ok(Self::Own(own));
         }
-        for side in 0..sites.len() {
-            safety::check_portable(template.source(side), &template.pieces[side], |id| {
-                template.is_shared(side, id)
-            })?;
+        for side in template.sides() {
+            let is_shared = |id| template.is_shared(side, id);
+            safety::check_portable(template.source(side), &template.pieces[side], is_shared)?;
         }
-        let Some((name, file)) = request.into else { return Ok(None) };
-        let source = request.sources[file];
+        request.into.map_or(Ok(Self::Undecided), |(name, file)| Self::named(template, name, file))
+    }
+
+    fn named(template: &Template, name: &'h str, file: usize) -> Result<Self, Refusal> {
+        let (source, origin, piece) =
+            (template.sources[file], template.source(0), &template.pieces[0]);
         let is_named = |&id: &NodeId| {
             source.nodes().is_call(id, sym::DEFMODULE)
                 && source.code(id.next()) == Some(name)
                 && source.module_around(id).is_none()
         };
-        let module = source.nodes().ids().find(is_named).ok_or(Refusal::NeedsInto)?;
-        // What it defines or leaves out of Kernel would take the place of Kernel's own.
-        let redefines = |name: &str| {
-            !name.is_empty()
-                && source
-                    .definitions
-                    .iter()
-                    .any(|&it| source.signature(it).is_some_and(|it| it.0 == name))
-        };
-        let (origin, piece) = (template.source(0), &template.pieces[0]);
-        let is_changed = piece.ids().any(|id| {
+        let node = source.nodes().ids().find(is_named).ok_or(Refusal::NeedsInto)?;
+        // If that file defines `length/1`, a moved call of `length` would no longer be Kernel's.
+        let is_redefined = |id| {
             matches!(origin.nodes().kind(id), Kind::Call(_))
                 && !piece.names_itself(id)
-                && redefines(origin.name(id))
-        });
-        if is_changed
-            || source.has_hidden_aliases(source.nodes().after(module))
-            || source.directives.iter().any(|&it| source.code(it.next()) == Some("Kernel"))
-        {
-            return Err(Refusal::ModuleBound);
+                && source.definitions.iter().any(|&it| source.defines(it, origin.name(id)))
+        };
+        let changes_meaning = piece.ids().any(is_redefined)
+            || source.has_hidden_aliases(source.nodes().after(node))
+            || source.directives.iter().any(|&it| source.code(it.next()) == Some("Kernel"));
+        refuse_if(changes_meaning, Refusal::ModuleBound)?;
+        Ok(Self::Named(Module { file, node }, name))
+    }
+
+    pub fn module(self) -> Option<Module> {
+        match self {
+            Self::Own(module) | Self::Named(module, _) => Some(module),
+            Self::Undecided => None,
         }
-        Ok(Some(Self { file, module, source, name }))
     }
 
-    pub fn holds(&self, site: &Site) -> bool {
-        (site.file, site.module) == (self.file, Some(self.module))
-    }
-
-    /// Whether a function called `name` would clash with anything there.
-    pub fn uses(&self, name: &str) -> bool {
-        let (nodes, source) = (self.source.nodes(), self.source);
-        let is_key = |id| {
-            matches!(nodes.kind(id), Kind::Atom(key) if source.forest.tree.pool.spelling(key) == name)
-                && source.directives.iter().any(|&it| nodes.holds(it, id))
-        };
-        nodes.span(self.module).map(NodeId::new).any(|id| source.name(id) == name || is_key(id))
-    }
-
-    /// Adds `code` after the last clause of the first copy's function, or else at the module's end.
-    /// Whatever describes the next function then still stands right before that.
-    pub fn add(&self, template: &Template, is_local: bool, code: &str) -> Option<Vec<Change>> {
-        let source = self.source;
-        let before = match is_local {
-            true => source.clauses(template.sites[0].definition(source)?).pop(),
-            false => source.body(self.module).pop(),
-        };
-        let (end, indentation, gap) = match before.and_then(|it| source.range(it)) {
-            Some(range) => {
-                (source.line_end(range.end)?, margin(&source.text, range.start).to_owned(), "\n\n")
-            }
-            None => (
-                source.line_end(source.range(self.module.next())?.end + " do".len() as u32)?,
-                "  ".into(),
-                "\n",
-            ),
-        };
-        let (range, file) = (ByteRange { start: end, end }, self.file);
-        let code = if is_local { code.into() } else { format!("@doc false\n{code}") };
-        let change = |text, is_code| Change {
-            file,
-            edit: Edit { range, text },
-            margin: indentation.clone(),
-            is_code,
-        };
-        Some(vec![change(gap.into(), false), change(code, true)])
+    pub fn visibility(self) -> Visibility {
+        if matches!(self, Self::Own(_)) { Visibility::Private } else { Visibility::Public }
     }
 }
 
-/// `name` as it has to be written at `site`, where its first part may be an alias.
-fn spelled(source: &Source, site: NodeId, name: &str) -> String {
+/// Returns true if a function called `name` would clash with anything in `module`.
+pub fn uses(sources: &[&Source], module: Module, name: &str) -> bool {
+    let (source, nodes) = (sources[module.file], sources[module.file].nodes());
+    let is_imported = |id| {
+        matches!(nodes.kind(id), Kind::Atom(key) if source.forest.tree.pool.spelling(key) == name)
+            && source.directives.iter().any(|&it| nodes.holds(it, id))
+    };
+    nodes.span(module.node).map(NodeId::new).any(|id| source.name(id) == name || is_imported(id))
+}
+
+/// Adds a private function after the first copy's function, and a public one at the end of `home`.
+/// Neither can come between another function and its `@doc`.
+pub fn add(
+    template: &Template,
+    home: Module,
+    visibility: Visibility,
+    code: &str,
+) -> Option<[Change; 2]> {
+    let source = template.sources[home.file];
+    let (previous, code) = match visibility {
+        Visibility::Private => {
+            (source.clauses(template.sites[0].definition(source)?).pop(), code.into())
+        }
+        Visibility::Public => (source.body(home.node).pop(), format!("@doc false\n{code}")),
+    };
+    let (offset, indentation, gap) = match previous.and_then(|it| source.range(it)) {
+        Some(range) => (range.end, margin(&source.text, range.start), "\n\n"),
+        None => (source.range(home.node.next())?.end + " do".len() as u32, "  ", "\n"),
+    };
+    let end = source.line_end(offset)?;
+    let edit = |text| Edit { range: ByteRange { start: end, end }, text };
+    let changes = [
+        Change::verbatim(source, home.file, edit(gap.into())),
+        Change::code(source, home.file, edit(code)),
+    ];
+    Some(changes.map(|change| Change { margin: indentation.into(), ..change }))
+}
+
+/// The module `name` as `site` has to write it: `Elixir.A.B` if `A` is an alias there.
+pub fn spelled(source: &Source, site: NodeId, name: &str) -> String {
     let (first, nodes) = (name.split('.').next().unwrap_or(name), source.nodes());
     let symbol = nodes.ids().find_map(|id| match nodes.kind(id) {
         Kind::Atom(symbol) if source.forest.tree.pool.spelling(symbol) == first => Some(symbol),
@@ -132,32 +128,16 @@ fn spelled(source: &Source, site: NodeId, name: &str) -> String {
     }
 }
 
-/// Without a home, the call is only a suggestion, and names the module `owner`.
-pub fn callee(
-    source: &Source,
-    site: &Site,
-    home: Option<&Home>,
-    owner: &str,
-    function: &str,
-) -> String {
-    match home {
-        Some(home) if home.holds(site) => function.into(),
-        Some(home) => format!("{}.{function}", spelled(source, site.roots[0], home.name)),
-        None => format!("{owner}.{function}"),
-    }
-}
-
 /// The edits that write each module of the first copy in full.
-pub fn full_names(template: &Template, home: Option<&Home>) -> Vec<Edit> {
+pub fn full_names(template: &Template, home: Home) -> Vec<Edit> {
     let source = template.source(0);
     let edit = |id| {
         let module = source.forest.tree.pool.spelling(source.forest.aliases.module(id)??);
-        let text = match (module.strip_prefix("Elixir."), home) {
-            (Some(name), Some(home)) => spelled(
-                home.source,
-                NodeId::new(home.source.nodes().after(home.module).index() - 1),
-                name,
-            ),
+        let text = match (module.strip_prefix("Elixir."), home.module()) {
+            (Some(name), Some(home)) => {
+                let target = template.sources[home.file];
+                spelled(target, NodeId::new(target.nodes().after(home.node).index() - 1), name)
+            }
             (Some(name), None) => name.into(),
             (None, _) => format!(":{module}"),
         };
@@ -167,9 +147,8 @@ pub fn full_names(template: &Template, home: Option<&Home>) -> Vec<Edit> {
 }
 
 /// Removes the aliases that only the moved code used, since the compiler would warn of them.
-pub fn unused_aliases(template: &Template, replaced: &[usize], is_local: bool) -> Vec<Change> {
-    let mut files: Vec<_> =
-        replaced.iter().map(|&side| template.sites[side].file).filter(|_| !is_local).collect();
+pub fn unused_aliases(template: &Template, replaced: &[usize]) -> Vec<Change> {
+    let mut files: Vec<_> = replaced.iter().map(|&side| template.sites[side].file).collect();
     files.sort_unstable();
     files.dedup();
     let in_file = |file: usize| {
@@ -183,12 +162,13 @@ pub fn unused_aliases(template: &Template, replaced: &[usize], is_local: bool) -
         };
         let aliases = source.directives.iter().filter(|&&it| source.name(it) == "alias");
         aliases.filter_map(move |&it| {
-            Some(Change::at(source, file, without_unused(source, it, is_moved)?, false))
+            Some(Change::verbatim(source, file, without_unused(source, it, is_moved)?))
         })
     };
     files.into_iter().flat_map(in_file).collect()
 }
 
+/// The edit that takes out of one `alias` the modules whose every use has moved.
 fn without_unused(
     source: &Source,
     directive: NodeId,

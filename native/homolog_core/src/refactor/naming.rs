@@ -2,9 +2,17 @@
 
 use super::site::Site;
 use super::{Source, kernel};
-use crate::syntax::remote;
+use crate::syntax::{definition_head, remote};
 use crate::tree::{Kind, NodeId, sym};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Visibility {
+    Private,
+    /// Other modules call the function.
+    Public,
+}
+
+/// `base`, or else the first of `base_2`, `base_3` and so on that is free.
 pub fn unique(base: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let (stem, mark) = base.split_at(base.trim_end_matches(['?', '!']).len());
     let numbered = (2..).map(|number| format!("{stem}_{number}{mark}"));
@@ -32,17 +40,14 @@ fn last_call(source: &Source, mut id: NodeId) -> Option<&str> {
         .filter(|name| !name.is_empty() && !kernel::is_reserved(name) && nodes[id].arity > 0)
 }
 
-/// After what it gives back, or else after what the functions around the copies have in common.
+/// Names a function after what it returns, or else after the functions that the copies are in.
 pub fn function(
     sources: &[&Source],
     sites: &[Site],
     returns: &[String],
-    is_elsewhere: bool,
+    visibility: Visibility,
 ) -> String {
-    let full_name = |site: &Site| {
-        let source = sources[site.file];
-        site.definition(source).and_then(|it| source.signature(it)).map_or("", |it| it.0)
-    };
+    let full_name = |site: &Site| site.function_name(sources[site.file]).unwrap_or("");
     let owner = |site| stem(full_name(site));
     let mark = ["?", "!"]
         .into_iter()
@@ -62,24 +67,36 @@ pub fn function(
     match (returns, call) {
         ([only], _) => format!("build_{}", stem(only)),
         ([left, right], _) => format!("{}_and_{}", stem(left), stem(right)),
-        _ if common.len() > 2 && is_all && is_elsewhere => common + mark,
+        _ if common.len() > 2 && is_all && visibility == Visibility::Public => common + mark,
         _ if common.len() > 2 && is_all => format!("do_{common}{mark}"),
         (_, Some(call)) if common.len() > 2 => format!("{call}_for_{common}"),
         (_, Some(call)) => format!("shared_{call}"),
-        _ => format!(
-            "shared_{}",
-            if common.len() > 2 {
-                &common
-            } else if first.is_empty() {
-                "code"
-            } else {
-                first
-            }
-        ),
+        _ if common.len() > 2 => format!("shared_{common}"),
+        _ if first.is_empty() => "shared_code".into(),
+        _ => format!("shared_{first}"),
     }
 }
 
-/// After the key or the variable that a value is given to, or else after what it is.
+/// Names the arguments of a function that only passes them on, after the variables in its `clauses`.
+pub fn arguments(source: &Source, clauses: &[NodeId]) -> Vec<String> {
+    let (nodes, mut names) = (source.nodes(), Vec::<String>::new());
+    let heads: Vec<_> = clauses.iter().filter_map(|&it| definition_head(nodes, it)).collect();
+    // A guarded clause may call its argument `list`, although the other clauses take no list.
+    let is_general =
+        |&&head: &&NodeId| heads.len() == 1 || !nodes.is_call(source.parent(head), sym::WHEN);
+    for index in 0..nodes[heads[0]].arity as usize {
+        let name = (heads.iter().filter(is_general))
+            .filter_map(|&head| nodes.children(head).nth(index))
+            .map(|it| nodes.call(it, sym::MATCH).map_or(it, |[_, name]| name))
+            .filter(|&it| source.forest.bindings[it].is_variable())
+            .map(|it| source.name(it).trim_start_matches('_'))
+            .find(|it| it.starts_with(char::is_lowercase));
+        names.push(unique(name.unwrap_or("value"), |name| names.iter().any(|it| it == name)));
+    }
+    names
+}
+
+/// Names a parameter after the key or the variable that takes its value, or else after its type.
 pub fn parameter(source: &Source, id: NodeId) -> String {
     let (nodes, parent) = (source.nodes(), source.parent(id));
     let given = match (nodes.kind(parent), nodes.kind(parent.next())) {

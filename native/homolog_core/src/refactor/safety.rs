@@ -1,4 +1,4 @@
-//! What would make code behave otherwise in a function of its own.
+//! Refuses code that would behave differently in a function of its own. Knows nothing of edits.
 
 use super::site::Site;
 use super::{Refusal, Source, kernel};
@@ -11,17 +11,17 @@ use std::ops::Range;
 
 pub type Checked = Result<(), Refusal>;
 
-fn refuse_if(holds: bool, refusal: Refusal) -> Checked {
+pub fn refuse_if(holds: bool, refusal: Refusal) -> Checked {
     if holds { Err(refusal) } else { Ok(()) }
 }
 
 impl Source {
-    /// The definitions of the function that a local call names, in the module around it.
+    /// How the module defines what a local call names, such as `defp`. None if it does not.
     fn definer(&self, call: NodeId) -> Option<&str> {
         let Binding::Function(head) = self.forest.bindings[call] else {
-            // A function that quoted code also calls is bound to nothing.
+            // Scope analysis leaves a function unbound if quoted code calls it too, so look it up by name.
             let is_named = |&&id: &&NodeId| {
-                self.signature(id).is_some_and(|it| it.0 == self.name(call))
+                self.defines(id, self.name(call))
                     && self.module_around(id) == self.module_around(call)
             };
             return self
@@ -45,12 +45,12 @@ impl Source {
         }
     }
 
-    /// Whether a call is of something that only the module around it has.
+    /// Returns true for a local call of anything but Kernel, which another module could not make.
     fn is_own_call(&self, id: NodeId) -> bool {
         self.is_local_call(id) && (!kernel::is_known(self.name(id)) || self.definer(id).is_some())
     }
 
-    /// Source cannot tell an imported function from a macro, nor a required module's.
+    /// The source does not show if an imported name, or one of a required module, is a macro.
     pub(super) fn may_be_macro(&self, id: NodeId) -> bool {
         let (nodes, name) = (self.nodes(), self.name(id));
         let names = |directive: NodeId, wanted: &dyn Fn(NodeId) -> bool| {
@@ -93,7 +93,7 @@ impl Source {
         self.code(module).and_then(|code| code.split('.').next()).unwrap_or("")
     }
 
-    /// Whether a `use` before `id` may have brought aliases that the source does not show.
+    /// Returns true if a `use` before `id` may have brought aliases that the source does not show.
     pub(super) fn has_hidden_aliases(&self, id: NodeId) -> bool {
         let is_foreign = |&it: &NodeId| {
             it < id
@@ -103,7 +103,7 @@ impl Source {
         self.directives.iter().any(is_foreign)
     }
 
-    /// Whether a module's name may be one of those. A namespace that the file names in full is not.
+    /// Returns true if `id` may be such an alias. `App` is none in a file that has `alias App.Repo`.
     fn may_be_hidden_alias(&self, id: NodeId) -> bool {
         let (nodes, first) = (self.nodes(), self.first_part(id));
         let is_visible = || matches!(nodes.kind(id.next()), Kind::Atom(name) if self.forest.aliases.is_taken(name, id));
@@ -115,7 +115,7 @@ impl Source {
             && !named.any(|it| nodes[it.next()].arity > 1 && self.first_part(it.next()) == first)
     }
 
-    /// Whether something before a definition may wrap it, as `@decorate` and Phoenix's `attr` do.
+    /// Returns true if the code before a definition may wrap it, as `@decorate` and Phoenix's `attr` do.
     pub(super) fn may_be_decorated(&self, definition: NodeId) -> bool {
         let describes = |&id: &NodeId| {
             self.nodes().is_call(id, sym::AT) && kernel::is_description(self.name(id.next()))
@@ -129,7 +129,7 @@ impl Source {
                 .is_some_and(|it| self.signature(it).is_none() && !self.directives.contains(&it))
     }
 
-    /// Whether the compiler needs `id` written out: the `uniq:` of a `for`, or a struct's key.
+    /// Returns true if `id` cannot be a variable: the `uniq:` of a `for`, or a struct's key.
     fn must_be_literal(&self, id: NodeId) -> bool {
         let (nodes, pair) = (self.nodes(), self.parent(id));
         let is_uniq = matches!(nodes.kind(pair.next()), Kind::Atom(key) if self.forest.tree.pool.spelling(key) == "uniq");
@@ -141,7 +141,7 @@ impl Source {
             })
     }
 
-    /// Whether `id` lies in a pattern or a guard.
+    /// Returns true if `id` lies in a pattern or a guard.
     fn is_matched(&self, id: NodeId) -> bool {
         let nodes = self.nodes();
         let is_first = |inner: NodeId| {
@@ -161,7 +161,7 @@ impl Source {
         self.forest.roles[id].in_guard || [id].into_iter().chain(self.ancestors(id)).any(is_first)
     }
 
-    /// Whether it is a value that takes nothing to work out.
+    /// Returns true for a constant, such as `-1`, `~w(a b)` or `{:ok, []}`.
     pub(super) fn is_literal(&self, id: NodeId) -> bool {
         let nodes = self.nodes();
         nodes.span(id).map(NodeId::new).all(|part| match nodes.kind(part) {
@@ -177,7 +177,7 @@ impl Source {
         })
     }
 
-    /// Whether it is the text between the code of a string.
+    /// Returns true for the literal text of an interpolated string: the `a` of `"a#{b}"`.
     pub(super) fn is_text_part(&self, id: NodeId) -> bool {
         let (nodes, parent) = (self.nodes(), self.parent(id));
         matches!(nodes.kind(id), Kind::String(_))
@@ -189,7 +189,7 @@ impl Source {
     }
 }
 
-/// Whether a call could stand in the place of `site`.
+/// Checks that a call could stand in the place of `site`.
 pub fn check_place(source: &Source, site: &Site) -> Checked {
     let (nodes, first) = (source.nodes(), site.roots[0]);
     refuse_if(source.ancestors(first).any(|it| nodes.is_call(it, sym::QUOTE)), Refusal::Quote)?;
@@ -252,7 +252,7 @@ fn takes_a_path(source: &Source, id: NodeId) -> bool {
     }
 }
 
-/// Whether the code itself would mean the same in another function.
+/// Checks that the code itself would mean the same in another function.
 pub fn check_content(source: &Source, piece: &Piece) -> Checked {
     let nodes = source.nodes();
     let is_in_capture = |id| {
@@ -272,7 +272,7 @@ pub fn check_content(source: &Source, piece: &Piece) -> Checked {
         ),
         _ => Ok(()),
     })?;
-    // Only a macro can give sense to a variable that nothing binds, or to a pin outside a pattern.
+    // Only a macro can give a meaning to a variable that nothing binds, or to a pin outside a pattern.
     let shows_a_macro = |id| {
         matches!(source.forest.bindings[id], Binding::Free { .. })
             || nodes.is_call(id, sym::PIN) && !source.is_matched(id)
@@ -281,7 +281,7 @@ pub fn check_content(source: &Source, piece: &Piece) -> Checked {
     refuse_if(piece.ids().any(shows_a_macro), Refusal::UnknownMacro)
 }
 
-/// Whether a place that differs can be worked out before the call. Gives whether it computes.
+/// Checks that a node which differs can become an argument. Returns true if it has to be evaluated.
 pub fn check_difference(source: &Source, piece: &Piece, id: NodeId) -> Result<bool, Refusal> {
     let nodes = source.nodes();
     refuse_if(source.is_matched(id), Refusal::PatternDiffers)?;
@@ -304,7 +304,7 @@ pub fn check_difference(source: &Source, piece: &Piece, id: NodeId) -> Result<bo
     .map(|()| true)
 }
 
-/// Whether `id` is evaluated exactly once, and before all else in `root` that could have an effect.
+/// Returns true if `id` is evaluated exactly once, and before any other effect in `root`.
 fn comes_first(source: &Source, root: NodeId, id: NodeId) -> bool {
     let nodes = source.nodes();
     let is_inert = |it| source.is_literal(it) || source.forest.bindings[it].is_variable();
@@ -345,7 +345,7 @@ fn read_attributes<'s>(source: &'s Source, piece: &Piece) -> Vec<&'s str> {
         .collect()
 }
 
-/// Whether the code means the same all through `stretch` of its module.
+/// Checks that no directive or attribute in `stretch` of the module changes what the code means.
 pub fn check_stretch(
     source: &Source,
     piece: &Piece,
@@ -370,7 +370,7 @@ pub fn check_stretch(
     refuse_if(statements.iter().any(may_set), Refusal::AttributeRedefined)
 }
 
-/// Whether the code would mean the same in another module.
+/// Checks that the shared code would mean the same in another module.
 pub fn check_portable(
     source: &Source,
     piece: &Piece,

@@ -1,4 +1,4 @@
-//! The nodes that a fragment is, and the ways to read them as something a call can replace.
+//! Finds the nodes of a fragment, and its readings: the parts of it that a call could replace.
 
 use super::Source;
 use crate::compare::generalize::Piece;
@@ -7,15 +7,28 @@ use crate::syntax::{definition_head, keyword};
 use crate::tree::{Kind, NodeId, sym};
 use std::cmp::Reverse;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Module {
+    pub file: usize,
+    pub node: NodeId,
+}
+
+impl Module {
+    pub fn holds(self, site: &Site) -> bool {
+        (site.file, site.module) == (self.file, Some(self.node))
+    }
+}
+
+/// One copy, as nodes of its file.
 #[derive(Clone)]
 pub struct Site {
     pub file: usize,
-    /// Its place among the fragments.
+    /// Its index among the request's fragments.
     pub index: usize,
     pub module: Option<NodeId>,
-    /// Siblings in a row.
+    /// Consecutive siblings.
     pub roots: Vec<NodeId>,
-    /// Whether they are all the clauses of one function.
+    /// True if the roots are all the clauses of one function.
     pub is_function: bool,
 }
 
@@ -45,13 +58,17 @@ impl Site {
         Some(source.range(*self.roots.first()?)?.join(source.range(*self.roots.last()?)?))
     }
 
-    /// The definition that it is, or is in.
+    /// The definition that the copy starts with, or else the one around it.
     pub fn definition(&self, source: &Source) -> Option<NodeId> {
         let mut outwards = self.roots[..1].iter().copied().chain(source.ancestors(self.roots[0]));
         outwards.find(|&id| definition_head(source.nodes(), id).is_some())
     }
 
-    /// For a function, what follows each `def`, so that `defp` makes no difference.
+    pub fn function_name<'s>(&self, source: &'s Source) -> Option<&'s str> {
+        Some(source.signature(self.definition(source)?)?.name)
+    }
+
+    /// The nodes to compare. Of a function they leave out each `def`, so that a `defp` is its equal.
     pub fn piece<'s>(&self, source: &'s Source) -> Piece<'s> {
         let nodes = source.nodes();
         match self.is_function {
@@ -68,12 +85,12 @@ impl Site {
         Self { roots, ..self.clone() }
     }
 
-    fn size(&self, source: &Source) -> u32 {
-        self.roots.iter().map(|&root| source.nodes()[root].size).sum()
+    pub fn size(&self, source: &Source) -> usize {
+        self.roots.iter().map(|&root| source.nodes()[root].size as usize).sum()
     }
 }
 
-/// The body of a clause or an arm, if that is all that it has.
+/// The statements of a clause or an arm. None if it also has a section such as `rescue`.
 fn body(source: &Source, id: NodeId) -> Option<Vec<NodeId>> {
     let nodes = source.nodes();
     let [_, last] = nodes.exactly(id)?;
@@ -85,7 +102,7 @@ fn body(source: &Source, id: NodeId) -> Option<Vec<NodeId>> {
     }
 }
 
-/// Each is the same part of every fragment. The largest come first.
+/// A reading takes the same part of every fragment, such as its first body. The largest come first.
 pub fn readings(sources: &[&Source], sites: &[Site]) -> Vec<Vec<Site>> {
     let all = |part: &dyn Fn(&Source, &Site) -> Option<Site>| -> Option<Vec<Site>> {
         let parts: Vec<_> =
@@ -106,7 +123,7 @@ pub fn readings(sources: &[&Source], sites: &[Site]) -> Vec<Vec<Site>> {
     if count == 0 {
         return all(&|_, site| Some(site.clone())).into_iter().collect();
     }
-    // All the arms of a `case` or a `fn` go with it.
+    // A fragment that is all the arms of a `case` or a `fn` can be read as that whole expression.
     let construct = |source: &Source, site: &Site| {
         let (nodes, list) = (source.nodes(), source.parent(site.roots[0]));
         let whole =
@@ -129,7 +146,7 @@ pub fn readings(sources: &[&Source], sites: &[Site]) -> Vec<Vec<Site>> {
             (is_whole && are_adjacent).then(|| Site { is_function: true, ..site.with(roots) })
         }));
     }
-    // A lone clause keeps its head, where that serves as well.
+    // For a function of one clause, replacing the body is tried first, since that keeps the head.
     let size = |site: &Site| {
         if site.is_function && site.roots.len() == 1 { 0 } else { site.size(sources[site.file]) }
     };

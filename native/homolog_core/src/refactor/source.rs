@@ -1,10 +1,16 @@
-//! One file, with all that a refactoring asks of it.
+//! One parsed file, with its scopes resolved. Knows nothing of clones.
 
 use crate::parser::Parsed;
 use crate::scope::Forest;
 use crate::source::{ByteRange, Lines};
 use crate::syntax::{definition_head, is_module_definer, keyword, local_name};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Signature<'s> {
+    pub name: &'s str,
+    pub arity: u32,
+}
 
 pub struct Source {
     pub text: String,
@@ -49,13 +55,13 @@ impl Source {
         Some(self.ranges[id]?.of(&self.text))
     }
 
-    /// Whether it is a keyword list that is written without its brackets.
+    /// Returns true for a keyword list that is written without its brackets.
     pub(super) fn is_bare_list(&self, id: NodeId) -> bool {
         self.nodes().kind(id) == Kind::List
             && self.code(id).is_some_and(|code| !code.starts_with(['[', '\'']))
     }
 
-    /// That of a local call or a variable, or "".
+    /// The name of a local call or a variable. Empty for any other node.
     pub(super) fn name(&self, id: NodeId) -> &str {
         local_name(self.nodes().kind(id)).map_or("", |name| self.forest.tree.pool.spelling(name))
     }
@@ -64,7 +70,7 @@ impl Source {
         self.parents[id]
     }
 
-    /// From the parent outwards.
+    /// The nodes around `id`, from its parent outwards.
     pub(super) fn ancestors(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         std::iter::successors(Some(id), |&inner| {
             (inner != NodeId::ROOT).then(|| self.parents[inner])
@@ -85,18 +91,23 @@ impl Source {
         }
     }
 
-    /// Those in the `do` of a module or a definition.
+    /// The statements in the `do` of a module or a definition.
     pub(super) fn body(&self, owner: NodeId) -> Vec<NodeId> {
         keyword(self.nodes(), owner, sym::DO).map_or(Vec::new(), |body| self.statements(body))
     }
 
-    /// The name and the arity of a definition.
-    pub(super) fn signature(&self, definition: NodeId) -> Option<(&str, u32)> {
+    /// None unless the node is a definition.
+    pub(super) fn signature(&self, definition: NodeId) -> Option<Signature<'_>> {
         definition_head(self.nodes(), definition)
-            .map(|head| (self.name(head), self.nodes()[head].arity))
+            .map(|head| Signature { name: self.name(head), arity: self.nodes()[head].arity })
     }
 
-    /// Those that stand beside `definition`, and itself.
+    /// Returns true if `id` is a definition of `name`, of any arity.
+    pub(super) fn defines(&self, id: NodeId, name: &str) -> bool {
+        self.signature(id).is_some_and(|it| it.name == name)
+    }
+
+    /// All the clauses of the function that `definition` is a clause of.
     pub(super) fn clauses(&self, definition: NodeId) -> Vec<NodeId> {
         let is_alike = |&other: &NodeId| {
             self.parents[other] == self.parents[definition]
@@ -113,7 +124,7 @@ impl Source {
             .map(|it| it.of(&self.text).trim_end())
     }
 
-    /// Just before the line break that follows `offset`, if only a comment lies between.
+    /// The end of the line that `offset` is on, unless more code follows on that line.
     pub(super) fn line_end(&self, offset: u32) -> Option<u32> {
         let rest = self.text[offset as usize..].split(['\n', '\r']).next().unwrap_or("");
         (rest.trim().is_empty() || rest.trim().starts_with('#'))

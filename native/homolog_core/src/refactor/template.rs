@@ -2,7 +2,7 @@
 
 use super::site::Site;
 use super::{Source, naming};
-use crate::compare::generalize::{Generalization, Piece, generalize};
+use crate::compare::generalize::{Generalization, Piece, Row, generalize};
 use crate::scope::Binding;
 use crate::source::ByteRange;
 use crate::source::edit::{Edit, apply, margin, reindent};
@@ -14,11 +14,11 @@ pub struct Template<'t> {
     pub sites: &'t [Site],
     pub pieces: Vec<Piece<'t>>,
     pub shared: Generalization,
-    /// One for each parameter.
+    /// The name of each parameter.
     pub names: Vec<String>,
 }
 
-/// Text as it stands between double quotes.
+/// The string `id`, escaped to stand between double quotes.
 fn escaped(source: &Source, id: NodeId) -> Option<String> {
     let Kind::String(text) = source.nodes().kind(id) else { return None };
     let text = std::str::from_utf8(source.forest.tree.pool.bytes(text)).ok()?;
@@ -70,11 +70,21 @@ impl<'t> Template<'t> {
         Self { sources, sites, pieces, shared, names }
     }
 
+    /// The index of each copy. Side 0 is the first copy, whose text the shared code is made of.
+    pub fn sides(&self) -> std::ops::Range<usize> {
+        0..self.sites.len()
+    }
+
+    /// The names that the first copy has for these variables.
+    pub fn variable_names(&self, rows: &[&Row]) -> Vec<String> {
+        rows.iter().map(|row| self.source(0).name(row[0]).into()).collect()
+    }
+
     pub fn source(&self, side: usize) -> &'t Source {
         self.sources[self.sites[side].file]
     }
 
-    /// The places of one copy that go into its call, and not into the function.
+    /// The nodes in which one copy differs from the others. They become arguments of its call.
     pub fn differences(&self, side: usize) -> impl Iterator<Item = NodeId> {
         let differing = self.shared.parameters.iter().filter(|it| !it.is_variable);
         differing.flat_map(move |it| it.places.iter().map(move |row| row[side]))
@@ -95,7 +105,7 @@ impl<'t> Template<'t> {
         self.shared.parameters.iter().map(|it| argument(it.places[0][side])).collect()
     }
 
-    /// The edits that turn the first copy into the shared code, with `others` among them.
+    /// Adds to `edits` those that put each parameter, as `spell` writes it, into the first copy.
     pub fn edits(&self, spell: impl Fn(&str) -> String, mut edits: Vec<Edit>) -> Option<Vec<Edit>> {
         let (source, mut texts) = (self.source(0), Vec::new());
         for (parameter, name) in self.shared.parameters.iter().zip(&self.names) {
@@ -106,7 +116,7 @@ impl<'t> Template<'t> {
                 }
             }
         }
-        // The text between the code of a string has no range, so the string is written anew.
+        // The `a` of `"a#{b}"` has no range of its own, so the whole string is written anew.
         let mut strings: Vec<_> = texts.iter().map(|&(id, _)| source.parent(id)).collect();
         strings.sort_unstable();
         strings.dedup();
@@ -133,6 +143,11 @@ impl<'t> Template<'t> {
 /// `body` between `head do` and `end`.
 pub fn block(head: &str, body: &str) -> String {
     format!("{head} do\n  {}\nend", reindent(body, "", "  "))
+}
+
+/// A tuple of the names, or the one name by itself.
+pub fn tuple(names: &[String]) -> String {
+    if let [only] = names { only.clone() } else { format!("{{{}}}", names.join(", ")) }
 }
 
 pub fn call(name: &str, arguments: &[String]) -> String {

@@ -1,7 +1,7 @@
-//! Holds edited files against the old ones. Outside the copies they must be the same code, and each
+//! Checks edited files against the old ones. Outside the copies they must be the same code, and each
 //! new call, inlined again, must be isomorphic to what it replaced. No normal form is used.
 
-use super::site::Site;
+use super::site::{Module, Site};
 use super::{Record, Source};
 use crate::compare::generalize::{label, parts};
 use crate::scope::Binding;
@@ -9,14 +9,14 @@ use crate::syntax::{definition_head, interpolated, keyword, remote};
 use crate::tree::{Kind, NodeId, sym};
 use rustc_hash::FxHashMap;
 
-/// `new` has each of `old` after its edits.
+/// Returns true if the edits did what `record` claims. `new` has each file of `old`, as edited.
 pub fn verify(old: &[&Source], new: &[&Source], record: &Record) -> bool {
     let check = || {
         let outcomes: Vec<_> = (0..old.len())
             .map(|file| align(old[file], new[file], file, record))
             .collect::<Option<_>>()?;
-        let (home, module) = (new[record.home.0], outcomes[record.home.0].home?);
-        let is_named = |&id: &NodeId| home.signature(id).is_some_and(|it| it.0 == record.function);
+        let (home, module) = (new[record.home.file], outcomes[record.home.file].home?);
+        let is_named = |&id: &NodeId| home.defines(id, &record.function);
         let named: Vec<_> = home.body(module).into_iter().filter(is_named).collect();
         record.sites.iter().try_for_each(|site| {
             let (old, new, &replacement) =
@@ -38,24 +38,26 @@ pub fn verify(old: &[&Source], new: &[&Source], record: &Record) -> bool {
 
 #[derive(Default)]
 struct Aligned {
-    /// By the first node of each copy.
+    /// The node that replaced each copy, by the first node of the copy.
     calls: FxHashMap<NodeId, NodeId>,
+    /// The function's module in the edited file, if it is in this one.
     home: Option<NodeId>,
 }
 
-/// Walks a whole file beside its edited self.
+/// Walks a file and its edited version together. None if they differ outside the copies.
 fn align(old: &Source, new: &Source, file: usize, record: &Record) -> Option<Aligned> {
     let sites: Vec<_> = record.sites.iter().filter(|site| site.file == file).collect();
     let (mut aligned, mut pending) = (Aligned::default(), vec![(NodeId::ROOT, NodeId::ROOT)]);
     // A module is compared by what it stands for, so the `alias` lines need not be.
     let is_kept =
         |source: &Source, id| source.name(id) != "alias" || !source.directives.contains(&id);
-    let mut home_body =
-        (record.home.0 == file).then(|| keyword(old.nodes(), record.home.1, sym::DO)).flatten();
+    let mut home_body = (record.home.file == file)
+        .then(|| keyword(old.nodes(), record.home.node, sym::DO))
+        .flatten();
     while let Some((before, after)) = pending.pop() {
-        let is_home = (file, before) == record.home;
+        let is_home = record.home == Module { file, node: before };
         aligned.home = aligned.home.or(is_home.then_some(after));
-        // A body of one statement comes by twice, and the second time it is that statement.
+        // A body of one statement is visited twice: as the body, and then as that statement.
         let is_body = home_body.take_if(|body| *body == before).is_some();
         let is_block = is_body
             || old.nodes().is_call(before, sym::BLOCK)
@@ -74,7 +76,7 @@ fn align(old: &Source, new: &Source, file: usize, record: &Record) -> Option<Ali
         });
         right.retain(|&id| is_kept(new, id));
         if is_body && record.is_new {
-            let is_added = |id| new.signature(id).is_some_and(|it| it.0 == record.function);
+            let is_added = |id| new.defines(id, &record.function);
             let first = right.iter().position(|&id| is_added(id))?;
             if new.name(right[first]) == "def" {
                 (new.code(right.remove(first.checked_sub(1)?))? == "@doc false").then_some(())?;
@@ -92,11 +94,11 @@ struct Inlining<'i> {
     /// The file of the function.
     home: &'i Source,
     site: &'i Site,
-    /// The function's variables, each with the old one that it is.
+    /// The copy's variable for each of the function's.
     bound: FxHashMap<NodeId, NodeId>,
-    /// Its parameters, each with what the call passes.
+    /// The call's argument for each of the function's parameters.
     arguments: FxHashMap<NodeId, NodeId>,
-    /// Of a whole function's clause in hand, the parameters that the old one did not have.
+    /// The parameters that the current clause has and the old clause did not.
     more: Vec<NodeId>,
 }
 
@@ -147,7 +149,7 @@ impl Inlining<'_> {
         let clauses: Vec<_> = named
             .iter()
             .copied()
-            .filter(|&id| home.signature(id).is_some_and(|it| it.1 as usize == arguments.len()))
+            .filter(|&id| home.signature(id).is_some_and(|it| it.arity as usize == arguments.len()))
             .collect();
         if self.site.is_function {
             self.function(replacement, &arguments, &clauses)
@@ -243,24 +245,24 @@ impl Inlining<'_> {
         let rebound: Vec<_> =
             handed.into_iter().zip(targets).filter(|&(_, it)| new.name(it) != "_").collect();
         rebound.iter().try_for_each(|&(own, it)| require(old.name(own) == new.name(it)))?;
-        // Whatever later code took from the copy must come back.
+        // Every variable of the copy that later code uses must be bound again.
         let piece = self.site.piece(old);
         let mut later = old
             .nodes()
             .span(self.site.definition(old)?)
             .map(NodeId::new)
             .filter(|&id| !piece.holds(id));
-        require(
-            later.all(|id| piece.inner(id).is_none_or(|own| rebound.iter().any(|it| it.0 == own))),
-        )
+        require(later.all(|id| {
+            piece.inner(id).is_none_or(|own| rebound.iter().any(|&(variable, _)| variable == own))
+        }))
     }
 
-    /// The old code at the first of each pair against the function's at the second.
+    /// Compares pairs of a node of the copy and a node of the function.
     fn compare(&mut self, mut pending: Vec<(NodeId, NodeId)>) -> Option<()> {
         let (old, home, piece) = (self.old, self.home, self.site.piece(self.old));
         let mut declared = FxHashMap::default();
         while let Some((before, after)) = pending.pop() {
-            // Text that became `#{text}`.
+            // Literal text in a string may have become `#{text}`.
             let is_text = matches!(old.nodes().kind(before), Kind::String(_))
                 && home.nodes()[after].arity > 0;
             let after = if is_text { interpolated(home.nodes(), after)? } else { after };
@@ -289,7 +291,7 @@ impl Inlining<'_> {
                             ),
                     )?;
                     require(
-                        home.ancestors(after).find_map(|it| home.signature(it))?.0
+                        home.ancestors(after).find_map(|it| home.signature(it))?.name
                             == home.name(head),
                     )?;
                     let passed = right.split_off(right.len().checked_sub(self.more.len())?);
@@ -310,7 +312,7 @@ impl Inlining<'_> {
         Some(())
     }
 
-    /// Whether the call passes the very code that stood at `before`, and none of it was the copy's own.
+    /// Requires that `argument` is the code at `before`, and uses no variable that the copy declares.
     fn is_argument(&self, before: NodeId, argument: NodeId) -> Option<()> {
         let (piece, mut pending) = (self.site.piece(self.old), vec![(before, argument)]);
         while let Some((before, after)) = pending.pop() {
