@@ -15,7 +15,7 @@ defmodule Homolog.Rewrite.Rule do
           name: term(),
           pattern: Macro.t(),
           replacement: Macro.t(),
-          written: %{sides: [term()], replacement: String.t()}
+          written: %{pattern: {String.t(), term()}, replacement: {String.t(), term()}}
         }
 
   @doc false
@@ -28,13 +28,11 @@ defmodule Homolog.Rewrite.Rule do
       unplace =
         &Macro.update_meta(&1, fn metadata -> Keyword.drop(metadata, [:line, :column]) end)
 
-      written = %{sides: [from.scanned, to.scanned], replacement: to.text}
-
       {:ok,
        %__MODULE__{
          pattern: from.ast,
          replacement: Macro.prewalk(to.ast, unplace),
-         written: written
+         written: %{pattern: from.written, replacement: to.written}
        }}
     end
   end
@@ -65,7 +63,7 @@ defmodule Homolog.Rewrite.Rule do
              do: refuse(side, [], "there is no code"),
              else: :ok
            ) do
-      {:ok, %{ast: ast, text: text, scanned: scanned}}
+      {:ok, %{ast: ast, written: {text, scanned}}}
     else
       {:error, problem} -> {:error, %{Native.Problem.to_error(problem) | file: side}}
     end

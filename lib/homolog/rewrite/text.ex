@@ -16,12 +16,11 @@ defmodule Homolog.Rewrite.Text do
   @spec search(String.t(), Rule.t()) ::
           {:ok, [%{range: range(), source: String.t(), bindings: keyword(String.t())}]}
           | {:error, Error.t()}
-  def search(source, %Rule{written: %{sides: [pattern, _]}}) do
+  def search(source, %Rule{written: %{pattern: pattern}}) do
     # A copy, so that a match does not keep its whole file alive.
     cut = &:binary.copy(:binary.part(source, &1))
 
-    with {:ok, ast} <- Parser.for_scan(source),
-         {:ok, matches} <- Native.search_source([ast, [pattern]], source, Parser.quirks()) do
+    with {:ok, matches} <- parsed(source, &Native.search_source(&1, pattern, Parser.quirks())) do
       {:ok,
        for {range, part, bindings} <- matches do
          %{
@@ -31,8 +30,6 @@ defmodule Homolog.Rewrite.Text do
              for({name, part} <- Enum.uniq_by(bindings, &elem(&1, 0)), do: {name, cut.(part)})
          }
        end}
-    else
-      {:error, problem} -> {:error, Native.Problem.to_error(problem)}
     end
   end
 
@@ -40,40 +37,32 @@ defmodule Homolog.Rewrite.Text do
   @spec rewrite(String.t(), [Rule.t()], Passes.options()) :: {:ok, result()} | {:error, Error.t()}
   def rewrite(source, rules, options) do
     with {:ok, mark, text} <- Reader.split_mark(source),
-         {:ok, ast} <- Parser.for_scan(text),
-         start = %{text: text, ast: ast, count: 0, left_alone: nil},
+         start = %{text: text, count: 0, left_alone: nil},
          {:ok, last} <- Passes.run(start, options, &pass(&1, rules), &byte_size(&1.text)) do
-      {:ok, Map.delete(%{last | text: mark <> last.text}, :ast)}
+      {:ok, %{last | text: mark <> last.text}}
     else
       {:error, error} -> {:error, %{error | file: options.file}}
     end
   end
 
+  defp parsed(text, nif) do
+    with {:error, problem} <- Parser.on_demand(text, &nif.({text, &1})),
+         do: {:error, Native.Problem.to_error(problem)}
+  end
+
   defp pass(state, rules) do
-    trees = [state.ast | Enum.map(rules, & &1.written.sides)]
-    texts = [state.text | Enum.map(rules, & &1.written.replacement)]
+    sides = for %{written: written} <- rules, do: {written.pattern, written.replacement}
 
-    case Native.rewrite_source(trees, texts, Parser.quirks()) do
-      {:ok, {changed, left_alone}} ->
-        advance(%{state | left_alone: state.left_alone || left_alone}, changed)
-
-      {:error, problem} ->
-        {:error, Native.Problem.to_error(problem)}
-    end
+    with {:ok, {changed, left_alone}} <-
+           parsed(state.text, &Native.rewrite_source(&1, sides, Parser.quirks())),
+         do: advance(%{state | left_alone: state.left_alone || left_alone}, changed)
   end
 
   defp advance(%{text: old} = state, {new, meaning, count}) when new != old do
-    with {:ok, ast} <- verify(old, new, meaning),
-         do: {:changed, %{state | text: new, ast: ast, count: state.count + count}}
-  end
+    case Parser.on_demand(new, &Native.source_meaning({new, &1})) do
+      {:ok, ^meaning} ->
+        {:changed, %{state | text: new, count: state.count + count}}
 
-  defp advance(state, _unchanged), do: {:same, state}
-
-  defp verify(old, new, meaning) do
-    with {:ok, ast} <- Parser.for_scan(new),
-         {:ok, ^meaning} <- Native.source_meaning(ast) do
-      {:ok, ast}
-    else
       {:ok, _other} ->
         unsafe(old, new, "would read as other code than the rules give")
 
@@ -87,6 +76,8 @@ defmodule Homolog.Rewrite.Text do
         {:error, Native.Problem.to_error(problem)}
     end
   end
+
+  defp advance(state, _unchanged), do: {:same, state}
 
   defp unsafe(old, new, fault) do
     unchanged = binary_part(old, 0, :binary.longest_common_prefix([old, new]))

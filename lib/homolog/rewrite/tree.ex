@@ -31,7 +31,7 @@ defmodule Homolog.Rewrite.Tree do
   # In the dialect of the code around it.
   defp replacement(rule, {_, [{key, _} | _] = metadata, _}) when is_atom(key) do
     if List.keymember?(metadata, :trailing_comments, 0),
-      do: Source.parse_string!(rule.written.replacement),
+      do: Source.parse_string!(elem(rule.written.replacement, 0)),
       else: rule.replacement
   end
 

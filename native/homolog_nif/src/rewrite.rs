@@ -1,16 +1,14 @@
 //! The NIFs behind `Homolog.Rewrite`, on ASTs and on source.
 
+use crate::parsed::parsed;
 use crate::plain::Plain;
 use crate::problem::Problem;
 use crate::schedule::{Budget, run, scheduled};
-use crate::term::{
-    Decoded, Dialect, Encoder, Heap, Hints, InputTerms, Observer, Raw, decode, decode_all,
-    make_atom,
-};
+use crate::term::{Decoded, Dialect, Encoder, Heap, Hints, InputTerms, Raw, decode_all, make_atom};
 use homolog_core::limits::TooLarge;
-use homolog_core::rewrite::text::{Sheets, meaning, splice};
+use homolog_core::rewrite::text::{self, Written, meaning, splice};
 use homolog_core::rewrite::{Hazard, Match, Refusal, Rewriter};
-use homolog_core::source::{Anchors, ByteRange, ParserQuirks, TextRange};
+use homolog_core::source::{ByteRange, ParserQuirks, TextRange};
 use homolog_core::tree::{NodeId, PerNode, Tree};
 use rustler::types::atom;
 use rustler::{Env, Term};
@@ -35,25 +33,24 @@ fn read<'a>(
     heap: Heap<'a>,
     budget: &mut Budget,
     trees: Term<'a>,
-    dialect: Dialect,
-    observer: &mut impl Observer<'a>,
+    terms: &mut PerNode<Raw<'a>>,
 ) -> Result<(Result<Rewriter<'a>, Refusal>, InputTerms<'a>), Problem<'a>> {
     let roots: Vec<_> = heap.elements(trees.into()).collect();
     if roots.iter().skip(1).any(|&sides| heap.cell(sides).is_none()) {
         return Err(Problem::NotAst(trees.into(), heap.make_list(&[])));
     }
-    let mut seen = (observer, Hints::default());
-    let Decoded { tree, inputs } = decode_all(heap, &roots, dialect, budget, &mut seen)?;
+    let mut seen = (terms, Hints::default());
+    let Decoded { tree, inputs } = decode_all(heap, &roots, Dialect::AUTO, budget, &mut seen)?;
     Ok((Rewriter::new(seen.1.into_forest_with_aliases(heap, tree)), inputs))
 }
 
 /// For rules that `check_rule` has passed.
-fn checked<'a>(
+fn checked<'a, T>(
     heap: Heap<'a>,
-    trees: Term<'a>,
-    read: Result<Rewriter<'a>, Refusal>,
-) -> Result<Rewriter<'a>, Problem<'a>> {
-    read.or(Err(Problem::NotAst(trees.into(), heap.make_list(&[]))))
+    blamed: Term<'a>,
+    read: Result<T, Refusal>,
+) -> Result<T, Problem<'a>> {
+    read.or(Err(Problem::NotAst(blamed.into(), heap.make_list(&[]))))
 }
 
 /// At worst every node matches, and each match is checked against all that is below it.
@@ -66,7 +63,7 @@ fn charge<'a>(budget: &mut Budget, rewriter: &Rewriter) -> Result<(), Problem<'a
 scheduled! {
     fn check_rule / check_rule_dirty<'a>(heap, budget, trees: Term<'a>) {
         let mut terms = PerNode::<Raw>::default();
-        Ok(match read(heap, budget, trees, Dialect::AUTO, &mut terms)?.0 {
+        Ok(match read(heap, budget, trees, &mut terms)?.0 {
             Ok(_) => atom::nil().into(),
             Err(Refusal::MatchesEverything) => matches_everything().into(),
             Err(Refusal::Unbound(id)) => heap.make_entry(unbound(), terms[id]),
@@ -78,7 +75,7 @@ scheduled! {
 scheduled! {
     fn search / search_dirty<'a>(heap, budget, trees: Term<'a>) {
         let mut terms = PerNode::<Raw>::default();
-        let rewriter = checked(heap, trees, read(heap, budget, trees, Dialect::AUTO, &mut terms)?.0)?;
+        let rewriter = checked(heap, trees, read(heap, budget, trees, &mut terms)?.0)?;
         charge(budget, &rewriter)?;
         let write = |found: &Match| {
             let nodes: Vec<_> = found.nodes.iter().map(|&id| terms[id]).collect();
@@ -105,7 +102,7 @@ fn bindings<'a>(
 scheduled! {
     fn rewrite / rewrite_dirty<'a>(heap, budget, trees: Term<'a>) {
         let mut terms = PerNode::<Raw>::default();
-        let (rewriter, inputs) = read(heap, budget, trees, Dialect::AUTO, &mut terms)?;
+        let (rewriter, inputs) = read(heap, budget, trees, &mut terms)?;
         let mut rewriter = checked(heap, trees, rewriter)?;
         charge(budget, &rewriter)?;
         let plan = rewriter.plan(|_, _| true);
@@ -133,58 +130,55 @@ fn write_range(heap: Heap<'_>, TextRange { start, end }: TextRange) -> Raw<'_> {
     heap.make((start.line, start.column, end.line, end.column))
 }
 
-// The trees of the next three are as `Homolog.Source.Parser.for_scan/1` parses.
+/// A text, and its tree from `Homolog.Source.Parser.for_scan/1` or `nil` for the core's parser.
+type Source<'a> = (&'a str, Term<'a>);
 
-/// Gives `{range, text, [{name, text}]}` for each match.
+fn written<'a>(
+    heap: Heap<'a>,
+    (text, ast): Source<'a>,
+    quirks: ParserQuirks,
+) -> Result<Written<'a>, Problem<'a>> {
+    Ok((text, parsed(heap, &mut Budget::unlimited(), text, ast, quirks)?))
+}
+
+/// Gives `{range, bytes, [{name, bytes}]}` for each match, where `bytes` is `{start, length}`.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn search_source<'a>(
     env: Env<'a>,
-    trees: Term<'a>,
-    source: &'a str,
+    source: Source<'a>,
+    pattern: Source<'a>,
     quirks: Plain<ParserQuirks>,
 ) -> Term<'a> {
-    run(env, Budget::unlimited(), |heap, budget| {
-        let mut anchors = PerNode::<Anchors>::default();
-        let rewriter =
-            checked(heap, trees, read(heap, budget, trees, Dialect::SCAN, &mut anchors)?.0)?;
-        let matches = rewriter.search();
-        let texts = matches.first().map(|_| (rewriter.subject, source));
-        let sheets =
-            Sheets::new(&rewriter.forest.tree.nodes, &anchors, texts.into_iter(), quirks.value);
+    run(env, Budget::unlimited(), |heap, _| {
+        let written = |source| written(heap, source, quirks.value);
+        let read = text::read(written(source)?, vec![[written(pattern)?]]);
+        let (rewriter, sheets) = checked(heap, pattern.1, read)?;
         let write = |found: &Match| {
             let range = sheets.span(found.first()).join(sheets.span(found.last()));
             let bytes = |range: ByteRange| heap.make((range.start, range.end - range.start));
             let values = bindings(heap, &rewriter, found, |id| bytes(sheets.span(id)));
             heap.make_tuple(&[write_range(heap, sheets.locate(range)), bytes(range), values])
         };
-        Ok(heap.make_list(&matches.iter().map(write).collect::<Vec<_>>()))
+        Ok(heap.make_list(&rewriter.search().iter().map(write).collect::<Vec<_>>()))
     })
 }
 
-/// `texts` has the source of the subject and of each replacement. Gives `{changed, left alone}`,
-/// where `changed` is nil or `{text, its meaning, number of matches}`.
+/// Each rule is `{pattern, replacement}`. Gives `{changed, left alone}`, where `changed` is nil or
+/// `{text, its meaning, number of matches}`.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn rewrite_source<'a>(
     env: Env<'a>,
-    trees: Term<'a>,
-    texts: Vec<&'a str>,
+    source: Source<'a>,
+    rules: Vec<(Source<'a>, Source<'a>)>,
     quirks: Plain<ParserQuirks>,
 ) -> Term<'a> {
-    run(env, Budget::unlimited(), |heap, budget| {
-        let mut anchors = PerNode::<Anchors>::default();
-        let mut rewriter =
-            checked(heap, trees, read(heap, budget, trees, Dialect::SCAN, &mut anchors)?.0)?;
-        if texts.len() <= rewriter.rules.len() {
-            return Err(Problem::NotAst(trees.into(), heap.make_list(&[])));
-        }
-        let mut sheets = None;
-        let plan = rewriter.plan(|rewriter, found| {
-            let roots = rewriter.rules.iter().map(|rule| rule.replacement);
-            let texts = [rewriter.subject].into_iter().chain(roots).zip(texts.iter().copied());
-            let read = || Sheets::new(&rewriter.forest.tree.nodes, &anchors, texts, quirks.value);
-            sheets.get_or_insert_with(read).is_writable(rewriter, found)
-        });
-        let Some(sheets) = sheets else { return Ok(heap.make((atom::nil(), Vec::<u8>::new()))) };
+    run(env, Budget::unlimited(), |heap, _| {
+        let written = |source| written(heap, source, quirks.value);
+        let sides = |&(pattern, replacement)| Ok([written(pattern)?, written(replacement)?]);
+        let read =
+            text::read(written(source)?, rules.iter().map(sides).collect::<Result<_, Problem>>()?);
+        let (mut rewriter, sheets) = checked(heap, source.1, read)?;
+        let plan = rewriter.plan(|rewriter, found| sheets.is_writable(rewriter, found));
         let left_alone = plan.left_alone.iter().map(|&(id, hazard)| {
             let hazard = match hazard {
                 Hazard::Scope => scope(),
@@ -205,9 +199,10 @@ fn rewrite_source<'a>(
 }
 
 #[rustler::nif(schedule = "DirtyCpu")]
-fn source_meaning<'a>(env: Env<'a>, ast: Term<'a>) -> Term<'a> {
-    run(env, Budget::unlimited(), |heap, budget| {
-        Ok(heap.make(meaning(decode(heap, ast.into(), Dialect::SCAN, budget, &mut ())?.tree)))
+fn source_meaning<'a>(env: Env<'a>, source: Source<'a>) -> Term<'a> {
+    // Quirks only move positions, which are no part of a meaning.
+    run(env, Budget::unlimited(), |heap, _| {
+        Ok(heap.make(meaning(written(heap, source, ParserQuirks::default())?.1.tree)))
     })
 }
 

@@ -82,7 +82,7 @@ fn is_open_call(rewriter: &Rewriter, sheets: &Sheets, id: NodeId) -> bool {
         Kind::Call(name) if is_definer(name) => true,
         kind => nodes[id].arity > 0 && takes_piped_argument(pool, kind),
     };
-    let (text, token) = (sheets.text(id), sheets.token(id));
+    let (text, token) = (sheets.text(id), sheets.token(rewriter, id));
     is_named
         && token.is_some_and(|token| {
             token.end < sheets.span(id).end
@@ -212,7 +212,8 @@ fn room(rewriter: &Rewriter, sheets: &Sheets, id: NodeId) -> Room {
     let following = nodes.after(id);
     let is_last = following == nodes.after(parent)
         || ends_in_block(rewriter, parent) && nodes.after(following) == nodes.after(parent);
-    let is_indexed = sheets.token(parent).is_some_and(|token| token.of(sheets.text(id)) == "[");
+    let is_indexed =
+        sheets.token(rewriter, parent).is_some_and(|token| token.of(sheets.text(id)) == "[");
     let is_interpolated = interpolated(nodes, parent).is_some();
     match (nodes.kind(parent), operator(tree, parent)) {
         _ if hints[id] == Hint::KeywordKey => Room::Key,

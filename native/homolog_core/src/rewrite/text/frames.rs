@@ -58,7 +58,7 @@ pub fn changes(rewriter: &Rewriter, sheets: &Sheets, site: &Site) -> Option<Vec<
         let old = old?;
         let old_head = form.head(forest, old);
         let is_written = |head, name: Option<Symbol>| {
-            let token = sheets.token(head).map(|token| token.of(sheets.text(head)));
+            let token = sheets.token(rewriter, head).map(|token| token.of(sheets.text(head)));
             forest.hints[head] != Hint::NoParentheses
                 && name.is_some_and(|name| token == Some(forest.tree.pool.spelling(name)))
         };

@@ -3,9 +3,11 @@
 mod fit;
 mod frames;
 mod meaning;
+mod read;
 mod sheets;
 
 pub use meaning::meaning;
+pub use read::{Written, read};
 pub use sheets::Sheets;
 
 use super::plan::{Pipeline, Plan, Site, Spelling};
@@ -109,7 +111,7 @@ impl Splicer<'_> {
                     (old, self.sheets.span(old), self.instance(site, new, self.sheets.span(old)))
                 }
                 Change::Callee { old, new } => {
-                    let range = self.sheets.callee(old).unwrap_or_default();
+                    let range = self.sheets.callee(self.rewriter, old).unwrap_or_default();
                     let text = self.callee(site, new, margin(self.source, range.start));
                     (old, range, Piece::new(text, Shape::Verbatim))
                 }
@@ -134,7 +136,7 @@ impl Splicer<'_> {
     /// Keeps the source and its first `|>`, and writes the stages as the last one was laid out.
     fn pipeline(&mut self, site: &Site, pipeline: &Pipeline) -> Piece {
         let (rewriter, sheets, range) = (self.rewriter, self.sheets, self.range(site));
-        let operator = |pipe| sheets.token(pipe).unwrap_or(range).start;
+        let operator = |pipe| sheets.token(rewriter, pipe).unwrap_or(range).start;
         let kept = ByteRange { end: operator(rewriter.parents[pipeline.source]), ..range };
         let last = operator(site.found.first());
         let margin = margin(self.source, last);
@@ -170,7 +172,12 @@ impl Splicer<'_> {
     }
 
     fn callee(&mut self, site: &Site, call: NodeId, margin: &str) -> String {
-        self.template(site, call, self.sheets.callee(call).unwrap_or_default(), margin)
+        self.template(
+            site,
+            call,
+            self.sheets.callee(self.rewriter, call).unwrap_or_default(),
+            margin,
+        )
     }
 
     /// The replacement's node `id`, to stand at `range` of the subject.

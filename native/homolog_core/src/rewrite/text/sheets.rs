@@ -1,41 +1,32 @@
-//! The source of the subject and of each replacement, with the range of every node.
+//! The source of the subject and of each side of a rule, with the range of every node.
 
 use crate::rewrite::matching::Match;
 use crate::rewrite::rewriter::Rewriter;
 use crate::rewrite::rule::Part;
-use crate::source::{Anchors, ByteRange, Lexed, ParserQuirks, TextRange, lex, ranges_below};
-use crate::syntax::{Hint, is_do_block};
-use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};
+use crate::source::{ByteRange, Lexed, TextRange};
+use crate::syntax::{Hint, is_do_block, remote};
+use crate::tree::{Kind, NodeId, PerNode, sym};
 
-struct Sheet<'s> {
-    root: NodeId,
-    text: &'s str,
-    lexed: Lexed,
-    ranges: Vec<Option<ByteRange>>,
+pub(super) struct Sheet<'s> {
+    /// Where its tree starts in the forest.
+    pub root: NodeId,
+    pub text: &'s str,
+    pub lexed: Lexed,
+    /// Counted from `root`.
+    pub ranges: PerNode<Option<ByteRange>>,
 }
 
-pub struct Sheets<'s> {
-    sheets: Vec<Sheet<'s>>,
-    anchors: &'s PerNode<Anchors>,
-}
+/// In the order of the forest, so the subject comes first.
+pub struct Sheets<'s>(pub(super) Vec<Sheet<'s>>);
 
 impl<'s> Sheets<'s> {
-    /// `texts` has the root of each tree with its source, in the order of the forest.
-    pub fn new(
-        nodes: &Nodes,
-        anchors: &'s PerNode<Anchors>,
-        texts: impl Iterator<Item = (NodeId, &'s str)>,
-        quirks: ParserQuirks,
-    ) -> Self {
-        let sheet = |(root, text)| {
-            let lexed = lex(text, quirks);
-            Sheet { root, text, ranges: ranges_below(nodes, root, anchors, text, &lexed), lexed }
-        };
-        Self { sheets: texts.map(sheet).collect(), anchors }
+    fn sheet(&self, id: NodeId) -> &Sheet<'s> {
+        &self.0[self.0.partition_point(|sheet| sheet.root <= id).saturating_sub(1)]
     }
 
-    fn sheet(&self, id: NodeId) -> &Sheet<'s> {
-        &self.sheets[self.sheets.partition_point(|sheet| sheet.root <= id).saturating_sub(1)]
+    fn range(&self, id: NodeId) -> Option<ByteRange> {
+        let sheet = self.sheet(id);
+        *sheet.ranges.0.get(id.index().checked_sub(sheet.root.index())?)?
     }
 
     /// All of the source that `id` comes from.
@@ -45,9 +36,7 @@ impl<'s> Sheets<'s> {
 
     /// Empty for a node without text: the body of `do end`, or a list that holds the trees.
     pub fn span(&self, id: NodeId) -> ByteRange {
-        let sheet = self.sheet(id);
-        let range = sheet.ranges.get(id.index().wrapping_sub(sheet.root.index()));
-        range.copied().flatten().unwrap_or_default()
+        self.range(id).unwrap_or_default()
     }
 
     pub fn slice(&self, id: NodeId) -> &'s str {
@@ -56,17 +45,32 @@ impl<'s> Sheets<'s> {
 
     /// Lines and columns in the subject.
     pub fn locate(&self, range: ByteRange) -> TextRange {
-        self.sheets[0].lexed.lines.text_range(range)
+        self.0[0].lexed.lines.text_range(range)
     }
 
-    /// The name or the operator of `id`.
-    pub(super) fn token(&self, id: NodeId) -> Option<ByteRange> {
-        self.sheet(id).lexed.token_at(self.anchors[id].main)
+    /// The token that makes `call` a call: its name, its `|>`, the `[` of `a[b]` or the dot of `f.()`.
+    pub(super) fn token(&self, rewriter: &Rewriter, call: NodeId) -> Option<ByteRange> {
+        let (nodes, sheet, first) = (&rewriter.forest.tree.nodes, self.sheet(call), call.next());
+        let tokens = &sheet.lexed.tokens;
+        let before = |offset| tokens.partition_point(|token| token.range.start < offset);
+        let from = |offset| tokens[before(offset)..].iter().map(|token| token.range);
+        match (nodes.kind(call), remote(nodes, call)) {
+            (Kind::Call(sym::PIPE), _) => {
+                from(self.range(first)?.end).find(|token| token.of(sheet.text) == "|>")
+            }
+            // The parser makes `Access.get(a, b)` of `a[b]`, and that module has no text.
+            (_, Some((module, _))) if self.range(module).is_none() => {
+                from(self.range(first)?.start).next()
+            }
+            (_, Some(_)) => from(self.range(first)?.end).next(),
+            (Kind::Apply, _) => Some(tokens[..before(self.range(first)?.end)].last()?.range),
+            _ => from(self.range(call)?.start).next(),
+        }
     }
 
     /// The text of a call up to its arguments: `f`, `A.f` or `f.`.
-    pub(super) fn callee(&self, call: NodeId) -> Option<ByteRange> {
-        Some(ByteRange { start: self.span(call).start, end: self.token(call)?.end })
+    pub(super) fn callee(&self, rewriter: &Rewriter, call: NodeId) -> Option<ByteRange> {
+        Some(ByteRange { start: self.span(call).start, end: self.token(rewriter, call)?.end })
     }
 
     pub(super) fn comments(&self, id: NodeId, range: ByteRange) -> &[ByteRange] {
