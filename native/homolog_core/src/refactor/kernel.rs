@@ -19,7 +19,8 @@ const MODULES: &str = "Access Agent Application ArgumentError ArithmeticError At
     Registry RuntimeError Stream String StringIO Supervisor System Task Time Tuple URI Version";
 
 fn is_among(words: &str, name: &str) -> bool {
-    words.split_whitespace().any(|word| word == name)
+    // Most nodes have no name or another one, and a substring search tells that much faster.
+    !name.is_empty() && words.contains(name) && words.split(' ').any(|word| word == name)
 }
 
 /// Returns true if a call of `name` evaluates each argument once, in order.

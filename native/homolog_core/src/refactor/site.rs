@@ -44,7 +44,15 @@ impl Site {
                     && nodes[id].arity > 0
                     && nodes.is_call(id.next(), sym::ARROW)
         };
-        let first = nodes.ids().find(|id| is_within(id) && !only_groups(*id))?;
+        // A subtree that lies apart from the range is stepped over, so a copy costs less than its file.
+        let step = |&id: &NodeId| {
+            let overlaps =
+                source.range(id).is_some_and(|it| it.start < range.end && it.end > range.start);
+            Some(if overlaps { id.next() } else { nodes.after(id) })
+                .filter(|it| it.index() < nodes.count())
+        };
+        let mut candidates = std::iter::successors(Some(NodeId::ROOT), step);
+        let first = candidates.find(|id| is_within(id) && !only_groups(*id))?;
         let roots: Vec<_> = match first {
             NodeId::ROOT => vec![first],
             _ => nodes.children(source.parent(first)).filter(is_within).collect(),

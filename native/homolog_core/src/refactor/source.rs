@@ -29,8 +29,11 @@ impl Source {
         let mut forest = Forest::new(tree, hints).into_owned();
         forest.resolve(NodeId::ROOT);
         forest.aliases.resolve(&mut forest.tree, NodeId::ROOT);
-        let (nodes, pool) = (&forest.tree.nodes, &forest.tree.pool);
-        let is_directive = |&id: &NodeId| matches!(nodes.kind(id), Kind::Call(name) if nodes[id].arity > 0 && matches!(pool.spelling(name), "alias" | "import" | "require" | "use"));
+        let nodes = &forest.tree.nodes;
+        let is_directive = |&id: &NodeId| {
+            matches!(nodes.kind(id), Kind::Call(sym::ALIAS | sym::IMPORT | sym::REQUIRE | sym::USE))
+                && nodes[id].arity > 0
+        };
         Self {
             ranges,
             parents: nodes.parents(),

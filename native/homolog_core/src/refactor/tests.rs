@@ -119,7 +119,10 @@ fn text_in_a_string_can_differ_but_the_uniq_of_a_for_cannot() {
         &[&twice(r##"«{"HOLE#{x}", WORK}»"##, ["a", "b"])],
         Ok(&[r#"(x, "b")"#, r##""#{text}#{x}""##]),
     );
-    check(&[&twice("«for(z <- WORK, uniq: HOLE, do: z)»", ["true", "false"])], Err(MacroArgumentDiffers));
+    check(
+        &[&twice("«for(z <- WORK, uniq: HOLE, do: z)»", ["true", "false"])],
+        Err(MacroArgumentDiffers),
+    );
 }
 
 #[test]

@@ -49,12 +49,18 @@ fn align(old: &Source, new: &Source, file: usize, record: &Record) -> Option<Ali
     let sites: Vec<_> = record.sites.iter().filter(|site| site.file == file).collect();
     let (mut aligned, mut pending) = (Aligned::default(), vec![(NodeId::ROOT, NodeId::ROOT)]);
     // A module is compared by what it stands for, so the `alias` lines need not be.
-    let is_kept =
-        |source: &Source, id| source.name(id) != "alias" || !source.directives.contains(&id);
+    let is_kept = |source: &Source, id| {
+        !source.nodes().is_call(id, sym::ALIAS) || !source.directives.contains(&id)
+    };
     let mut home_body = (record.home.file == file)
         .then(|| keyword(old.nodes(), record.home.node, sym::DO))
         .flatten();
     while let Some((before, after)) = pending.pop() {
+        let mut planned = sites.iter().map(|site| site.roots[0]).chain(home_body);
+        if !planned.any(|id| old.nodes().holds(before, id)) && is_identical(old, before, new, after)
+        {
+            continue;
+        }
         let is_home = record.home == Module { file, node: before };
         aligned.home = aligned.home.or(is_home.then_some(after));
         // A body of one statement is visited twice: as the body, and then as that statement.
@@ -86,6 +92,16 @@ fn align(old: &Source, new: &Source, file: usize, record: &Record) -> Option<Ali
         (left.len() == right.len()).then(|| pending.extend(left.into_iter().zip(right)))?;
     }
     Some(aligned)
+}
+
+/// A quick test that accepts nearly all of a file: the same nodes in the same order.
+fn is_identical(old: &Source, before: NodeId, new: &Source, after: NodeId) -> bool {
+    let (left, right) = (old.nodes().span(before), new.nodes().span(after));
+    left.len() == right.len()
+        && left.map(NodeId::new).zip(right.map(NodeId::new)).all(|(left, right)| {
+            old.nodes()[left].arity == new.nodes()[right].arity
+                && label(&old.forest, left) == label(&new.forest, right)
+        })
 }
 
 struct Inlining<'i> {
