@@ -7,20 +7,13 @@ use crate::schedule::{Budget, run, scheduled};
 use crate::term::{Decoded, Dialect, Encoder, Heap, Hints, InputTerms, Raw, decode_all, make_atom};
 use homolog_core::limits::TooLarge;
 use homolog_core::rewrite::text::{self, Written, meaning, splice};
-use homolog_core::rewrite::{Hazard, Match, Refusal, Rewriter};
+use homolog_core::rewrite::{Match, Refusal, Rewriter};
 use homolog_core::source::{ByteRange, ParserQuirks, TextRange};
 use homolog_core::tree::{NodeId, PerNode, Tree};
 use rustler::types::atom;
-use rustler::{Env, Term};
+use rustler::{Env, SerdeTerm, Term};
 
-rustler::atoms!(
-    matches_everything,
-    unbound,
-    scope,
-    capture,
-    syntax,
-    replaced = "__homolog_replaced__"
-);
+rustler::atoms!(matches_everything, unbound, replaced = "__homolog_replaced__");
 
 impl From<TooLarge> for Problem<'_> {
     fn from(_: TooLarge) -> Self {
@@ -45,12 +38,8 @@ fn read<'a>(
 }
 
 /// For rules that `check_rule` has passed.
-fn checked<'a, T>(
-    heap: Heap<'a>,
-    blamed: Term<'a>,
-    read: Result<T, Refusal>,
-) -> Result<T, Problem<'a>> {
-    read.or(Err(Problem::NotAst(blamed.into(), heap.make_list(&[]))))
+fn checked<T>(rules: Term<'_>, read: Result<T, Refusal>) -> Result<T, Problem<'_>> {
+    read.or(Err(Problem::NotAst(rules.into(), Term::list_new_empty(rules.get_env()).into())))
 }
 
 /// At worst every node matches, and each match is checked against all that is below it.
@@ -75,7 +64,7 @@ scheduled! {
 scheduled! {
     fn search / search_dirty<'a>(heap, budget, trees: Term<'a>) {
         let mut terms = PerNode::<Raw>::default();
-        let rewriter = checked(heap, trees, read(heap, budget, trees, &mut terms)?.0)?;
+        let rewriter = checked( trees, read(heap, budget, trees, &mut terms)?.0)?;
         charge(budget, &rewriter)?;
         let write = |found: &Match| {
             let nodes: Vec<_> = found.nodes.iter().map(|&id| terms[id]).collect();
@@ -103,7 +92,7 @@ scheduled! {
     fn rewrite / rewrite_dirty<'a>(heap, budget, trees: Term<'a>) {
         let mut terms = PerNode::<Raw>::default();
         let (rewriter, inputs) = read(heap, budget, trees, &mut terms)?;
-        let mut rewriter = checked(heap, trees, rewriter)?;
+        let mut rewriter = checked( trees, rewriter)?;
         charge(budget, &rewriter)?;
         let plan = rewriter.plan(|_, _| true);
         if plan.sites.is_empty() {
@@ -152,7 +141,7 @@ fn search_source<'a>(
     run(env, Budget::unlimited(), |heap, _| {
         let written = |source| written(heap, source, quirks.value);
         let read = text::read(written(source)?, vec![[written(pattern)?]]);
-        let (rewriter, sheets) = checked(heap, pattern.1, read)?;
+        let (rewriter, sheets) = checked(pattern.1, read)?;
         let write = |found: &Match| {
             let range = sheets.span(found.first()).join(sheets.span(found.last()));
             let bytes = |range: ByteRange| heap.make((range.start, range.end - range.start));
@@ -177,15 +166,11 @@ fn rewrite_source<'a>(
         let sides = |&(pattern, replacement)| Ok([written(pattern)?, written(replacement)?]);
         let read =
             text::read(written(source)?, rules.iter().map(sides).collect::<Result<_, Problem>>()?);
-        let (mut rewriter, sheets) = checked(heap, source.1, read)?;
+        let (mut rewriter, sheets) = checked(source.1, read)?;
         let plan = rewriter.plan(|rewriter, found| sheets.is_writable(rewriter, found));
         let left_alone = plan.left_alone.iter().map(|&(id, hazard)| {
-            let hazard = match hazard {
-                Hazard::Scope => scope(),
-                Hazard::Capture => capture(),
-                Hazard::Syntax => syntax(),
-            };
-            heap.make_entry(hazard, write_range(heap, sheets.locate(sheets.span(id))))
+            let range = write_range(heap, sheets.locate(sheets.span(id)));
+            heap.make_tuple(&[heap.make(SerdeTerm(hazard)), range])
         });
         let left_alone = heap.make_list(&left_alone.collect::<Vec<_>>());
         if plan.sites.is_empty() {

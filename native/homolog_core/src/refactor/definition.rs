@@ -1,8 +1,8 @@
 //! Writes the new function from the first copy. Knows nothing of where it goes or who calls it.
 
-use super::template::{Template, block, call, cut, tuple};
+use super::template::{Template, block, call, cut, edit, tuple};
 use crate::compare::generalize::Row;
-use crate::source::ByteRange;
+
 use crate::source::edit::Edit;
 use crate::syntax::role::Place;
 use crate::tree::{NodeId, sym};
@@ -20,20 +20,17 @@ impl Definition<'_> {
     /// All the clauses of the first copy, under the new name and with the extra parameters.
     pub fn of_clauses(mut self) -> Option<String> {
         let (template, source) = (self.template, self.template.source(0));
-        let nodes = source.nodes();
         for &clause in &template.sites[0].roots {
             self.rename(clause, self.definer)?;
             // The head is one of these, and the others are recursive calls.
-            let ids = nodes.span(clause).map(NodeId::new);
+            let ids = source.subtree(clause);
             let calls: Vec<_> = ids.filter(|&id| template.pieces[0].names_itself(id)).collect();
             let mut extra = Vec::new();
             for (parameter, name) in template.shared.parameters.iter().zip(&template.names) {
-                let is_read = parameter.places.iter().any(|row| nodes.holds(clause, row[0]));
-                extra.push(if is_read || calls.len() > 1 {
-                    name.clone()
-                } else {
-                    format!("_{name}")
-                });
+                let is_read =
+                    parameter.places.iter().any(|row| source.nodes().holds(clause, row[0]));
+                let mark = if is_read || calls.len() > 1 { "" } else { "_" };
+                extra.push(format!("{mark}{name}"));
             }
             for call in calls {
                 self.rename(call, self.name)?;
@@ -53,28 +50,22 @@ impl Definition<'_> {
             (Some([target, _]), [only]) if only[0] == target => {
                 let range = source.range(last)?;
                 let value = range.of(&source.text).split_once('=')?.1.trim_start();
-                let range = ByteRange { end: range.end - value.len() as u32, ..range };
-                self.edits.push(Edit { range, text: String::new() });
+                self.edits.push(edit(range.start, range.end - value.len() as u32, ""));
                 String::new()
             }
             _ => format!("\n{}", tuple(&template.variable_names(returns))),
         };
         let head = format!("{} {}", self.definer, call(self.name, &template.names));
         let code = self.text()?;
-        Some(block(
-            &head,
-            &if source.is_bare_list(last) { format!("[{code}]") } else { code + &ending },
-        ))
+        let body = if source.is_bare_list(last) { format!("[{code}]") } else { code + &ending };
+        Some(block(&head, &body))
     }
 
     /// None unless `call` starts with its name, which an operator's call does not.
     fn rename(&mut self, call: NodeId, name: &str) -> Option<()> {
         let source = self.template.source(0);
         let (range, old) = (source.range(call)?, source.name(call));
-        let edit = Edit {
-            range: ByteRange { end: range.start + old.len() as u32, ..range },
-            text: name.into(),
-        };
+        let edit = edit(range.start, range.start + old.len() as u32, name);
         range.of(&source.text).starts_with(old).then(|| self.edits.push(edit))
     }
 
@@ -91,7 +82,7 @@ impl Definition<'_> {
             Some(last) => (source.range(last)?.end, format!(", {arguments}")),
             None => (source.range(call)?.end - 1, arguments),
         };
-        self.edits.push(Edit { range: ByteRange { start: end, end }, text });
+        self.edits.push(edit(end, end, text));
         Some(())
     }
 

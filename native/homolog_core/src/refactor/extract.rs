@@ -5,11 +5,10 @@ use super::moving::{self, Home};
 use super::naming::{self, Visibility};
 use super::safety::{self, Checked, refuse_if};
 use super::site::Site;
-use super::template::{Template, call, tuple};
-use super::{Change, Kind, Plan, Record, Refusal, Request, Suggestion};
+use super::template::{Template, call, edit, tuple};
+use super::{Change, Fix, Kind, Plan, Record, Refusal, Request, Suggestion};
 use crate::compare::generalize::Row;
-use crate::scope::Binding;
-use crate::source::ByteRange;
+
 use crate::source::edit::{Edit, margin};
 use crate::syntax::definition_head;
 use crate::tree::{NodeId, sym};
@@ -28,14 +27,11 @@ pub fn plan(request: &Request, sites: &[Site]) -> Plan {
     Extraction::new(request, &template).and_then(Extraction::plan).unwrap_or_else(Plan::refused)
 }
 
-/// The function that the copies are to call.
+/// The function that the copies are to call: a new one, or the copy at `side`. For each parameter
+/// of that copy, `order` has the index of the template's.
 enum Function {
     New,
-    /// The copy at `side`. `order` has, for each of its parameters, the index of the template's.
-    Existing {
-        side: usize,
-        order: Vec<usize>,
-    },
+    Existing { side: usize, order: Vec<usize> },
 }
 
 /// What is decided before any text is written.
@@ -77,22 +73,15 @@ impl<'e> Extraction<'e> {
         let (template, returns) = (self.template, self.returns.len());
         let copy = |side: usize| template.sites[side].size(template.source(side));
         let call = |side: usize| {
-            let nodes = template.source(side).nodes();
-            let arguments =
-                template.shared.parameters.iter().map(|it| nodes[it.places[0][side]].size);
-            let wrapper = match template.sites[side].is_function {
-                true => DEFINITION_SIZE + 2 * passed_on(template, side).len(),
-                false => 0,
-            };
-            CALL_SIZE + wrapper + returns + arguments.sum::<u32>() as usize
+            let arguments = template.passed(side).map(|id| template.source(side).nodes()[id].size);
+            let wrapper = if template.sites[side].is_function { DEFINITION_SIZE } else { 0 };
+            let own = 2 * passed_on(template, side).len();
+            CALL_SIZE + wrapper + own + returns + arguments.sum::<u32>() as usize
         };
         // For an existing function, the first copy's size stands for that of the one that stays.
-        let (sides, added) = match self.function {
-            Function::New => {
-                (template.sides(), copy(0) + DEFINITION_SIZE + template.names.len() + returns)
-            }
-            Function::Existing { .. } => (1..template.sites.len(), 0),
-        };
+        let definition = copy(0) + DEFINITION_SIZE + template.names.len() + returns;
+        let (first, added) = if self.is_new() { (0, definition) } else { (1, 0) };
+        let sides = first..template.sites.len();
         sides.clone().map(copy).sum::<usize>() > added + sides.map(call).sum::<usize>()
     }
 
@@ -120,9 +109,7 @@ impl<'e> Extraction<'e> {
             return sites[side].function_name(self.template.source(side)).map(str::to_owned);
         }
         let name = naming::function(sources, sites, returns, self.home.visibility());
-        let is_taken =
-            |name: &str| self.home.module().is_some_and(|it| moving::uses(sources, it, name));
-        Some(naming::unique(&name, is_taken))
+        Some(naming::unique(&name, |name| self.home.uses(sources, name)))
     }
 
     fn definition(&self, name: &str) -> Option<String> {
@@ -166,15 +153,12 @@ impl<'e> Extraction<'e> {
 
     /// The text that takes the place of one copy.
     fn call(&self, side: usize, name: &str) -> Option<String> {
-        let template = self.template;
-        let (source, site, own) =
-            (template.source(side), &template.sites[side], passed_on(template, side));
+        let (template, own) = (self.template, passed_on(self.template, side));
+        let (source, site) = (template.source(side), &template.sites[side]);
         let arguments = [own.clone(), self.in_order(template.arguments(side)?)].concat();
         let text = call(&self.callee(side, name), &arguments);
-        let target = |row: &&Row| {
-            if outlives(template, side, row[side]) { source.name(row[side]) } else { "_" }
-        };
-        let targets: Vec<String> = self.returns.iter().map(|row| target(row).into()).collect();
+        let target = |id| if outlives(template, side, id) { source.name(id) } else { "_" };
+        let targets: Vec<_> = self.returns.iter().map(|row| target(row[side]).into()).collect();
         Some(if site.is_function {
             let head = call(site.function_name(source)?, &own);
             format!("{} {head}, do: {text}", source.name(site.roots[0]))
@@ -192,51 +176,32 @@ impl<'e> Extraction<'e> {
         // The first copy's comments move into a new function, and an argument keeps its own.
         let is_moved = side == 0 && self.is_new();
         let mut comments: Vec<_> = source.comments_in(range).filter(|_| !is_moved).collect();
-        let arguments = self
-            .template
-            .shared
-            .parameters
-            .iter()
-            .filter_map(|it| source.range(it.places[0][side]));
+        let arguments = self.template.passed(side).filter_map(|id| source.range(id));
         for own in arguments.flat_map(|it| source.comments_in(it)) {
             comments.retain(|it| !std::ptr::eq(*it, own));
         }
         let start = source.lines.start(source.lines.line(range.start))
             + margin(&source.text, range.start).len() as u32;
-        let comments = comments.iter().map(|it| format!("{it}\n")).collect();
+        let comments: String = comments.iter().map(|it| format!("{it}\n")).collect();
         Some([
-            Change::verbatim(
-                source,
-                site.file,
-                Edit { range: ByteRange { start, end: start }, text: comments },
-            ),
+            Change::verbatim(source, site.file, edit(start, start, comments)),
             Change::code(source, site.file, Edit { range, text: text.into() }),
         ])
     }
 
     /// Completes `changes` with the new function, and with the removal of aliases that moved away.
-    fn fix(
-        &self,
-        suggestion: &Suggestion,
-        mut changes: Vec<Change>,
-    ) -> Result<(Vec<Change>, Record), Refusal> {
+    fn fix(&self, suggestion: &Suggestion, mut changes: Vec<Change>) -> Fix {
         let (template, replaced) = (self.template, Vec::from_iter(self.replaced()));
-        let (home, visibility) =
-            (self.home.module().ok_or(Refusal::NeedsInto)?, self.home.visibility());
+        let home = self.home.module().ok_or(Refusal::NeedsInto)?;
         if self.is_new() {
-            changes.extend(
-                moving::add(template, home, visibility, &suggestion.code)
-                    .ok_or(Refusal::OtherShape)?,
-            );
+            changes.extend(self.home.add(template, &suggestion.code).ok_or(Refusal::OtherShape)?);
         }
-        if visibility == Visibility::Public {
+        if let Home::Named(..) = self.home {
             changes.extend(moving::unused_aliases(template, &replaced));
         }
         let sites = replaced.iter().map(|&side| template.sites[side].clone()).collect();
-        Ok((
-            changes,
-            Record { sites, function: suggestion.name.clone(), home, is_new: self.is_new() },
-        ))
+        let function = suggestion.name.clone();
+        Ok((changes, Record { sites, function, home, is_new: self.is_new() }))
     }
 }
 
@@ -258,12 +223,8 @@ fn check(template: &Template) -> Checked {
 /// Returns true if code after one copy uses a variable that the copy declares.
 fn outlives(template: &Template, side: usize, declaration: NodeId) -> bool {
     let (source, site) = (template.source(side), &template.sites[side]);
-    let mut around =
-        site.definition(source).into_iter().flat_map(|it| source.nodes().span(it)).map(NodeId::new);
-    around.any(|id| {
-        source.forest.bindings[id] == Binding::Variable(declaration)
-            && !template.pieces[side].holds(id)
-    })
+    let mut around = site.definition(source).into_iter().flat_map(|it| source.subtree(it));
+    around.any(|id| source.refers_to(id, declaration) && !template.pieces[side].holds(id))
 }
 
 /// The variables that code after any copy needs back.
@@ -316,22 +277,13 @@ fn parameter_order(template: &Template, side: usize) -> Option<Vec<usize>> {
     let is_all = source.clauses(definition).len() == 1
         && nodes[nodes.after(head)].arity == 1
         && source.body(definition) == site.roots;
-    let parameters = &template.shared.parameters;
-    let index = |own| {
-        parameters
-            .iter()
-            .position(|it| source.forest.bindings[it.places[0][side]] == Binding::Variable(own))
-    };
+    let index = |own| template.passed(side).position(|id| source.refers_to(id, own));
     let order: Vec<_> = nodes.children(head).map(index).collect::<Option<_>>()?;
-    (is_all && order.len() == parameters.len()).then_some(order)
+    (is_all && order.len() == template.names.len()).then_some(order)
 }
 
 /// Names for the arguments that a copy passes on, if it is a whole function.
 fn passed_on(template: &Template, side: usize) -> Vec<String> {
-    let site = &template.sites[side];
-    if site.is_function {
-        naming::arguments(template.source(side), &site.roots)
-    } else {
-        Vec::new()
-    }
+    let (source, site) = (template.source(side), &template.sites[side]);
+    if site.is_function { naming::arguments(source, &site.roots) } else { Vec::new() }
 }

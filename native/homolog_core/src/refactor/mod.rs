@@ -76,9 +76,11 @@ pub struct Record {
     is_new: bool,
 }
 
+type Fix = Result<(Vec<Change>, Record), Refusal>;
+
 pub struct Plan {
     pub suggestion: Option<Suggestion>,
-    pub fix: Result<(Vec<Change>, Record), Refusal>,
+    pub fix: Fix,
 }
 
 pub struct Request<'r> {

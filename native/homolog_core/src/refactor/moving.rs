@@ -3,7 +3,7 @@
 use super::naming::Visibility;
 use super::safety::{self, refuse_if};
 use super::site::Module;
-use super::template::Template;
+use super::template::{Template, edit, tuple};
 use super::{Change, Refusal, Request, Source};
 use crate::source::ByteRange;
 use crate::source::edit::{Edit, margin};
@@ -74,44 +74,34 @@ impl<'h> Home<'h> {
     pub fn visibility(self) -> Visibility {
         if matches!(self, Self::Own(_)) { Visibility::Private } else { Visibility::Public }
     }
-}
 
-/// Returns true if a function called `name` would clash with anything in `module`.
-pub fn uses(sources: &[&Source], module: Module, name: &str) -> bool {
-    let (source, nodes) = (sources[module.file], sources[module.file].nodes());
-    let is_imported = |id| {
-        matches!(nodes.kind(id), Kind::Atom(key) if source.forest.tree.pool.spelling(key) == name)
-            && source.directives.iter().any(|&it| nodes.holds(it, id))
-    };
-    nodes.span(module.node).map(NodeId::new).any(|id| source.name(id) == name || is_imported(id))
-}
+    /// Returns true if a function called `name` would clash with anything in the module.
+    pub fn uses(self, sources: &[&Source], name: &str) -> bool {
+        let Some(Module { file, node }) = self.module() else { return false };
+        let source = sources[file];
+        let in_directive = |id| source.directives.iter().any(|&it| source.nodes().holds(it, id));
+        let clashes =
+            |id| source.name(id) == name || source.atom(id) == Some(name) && in_directive(id);
+        source.subtree(node).any(clashes)
+    }
 
-/// Adds a private function after the first copy's function, and a public one at the end of `home`.
-/// Neither can come between another function and its `@doc`.
-pub fn add(
-    template: &Template,
-    home: Module,
-    visibility: Visibility,
-    code: &str,
-) -> Option<[Change; 2]> {
-    let source = template.sources[home.file];
-    let (previous, code) = match visibility {
-        Visibility::Private => {
-            (source.clauses(template.sites[0].definition(source)?).pop(), code.into())
-        }
-        Visibility::Public => (source.body(home.node).pop(), format!("@doc false\n{code}")),
-    };
-    let (offset, indentation, gap) = match previous.and_then(|it| source.range(it)) {
-        Some(range) => (range.end, margin(&source.text, range.start), "\n\n"),
-        None => (source.range(home.node.next())?.end + " do".len() as u32, "  ", "\n"),
-    };
-    let end = source.line_end(offset)?;
-    let edit = |text| Edit { range: ByteRange { start: end, end }, text };
-    let changes = [
-        Change::verbatim(source, home.file, edit(gap.into())),
-        Change::code(source, home.file, edit(code)),
-    ];
-    Some(changes.map(|change| Change { margin: indentation.into(), ..change }))
+    /// Adds a private function after the first copy's function, and a public one at the module's end.
+    /// Neither can come between another function and its `@doc`.
+    pub fn add(self, template: &Template, code: &str) -> Option<[Change; 2]> {
+        let Module { file, node } = self.module()?;
+        let (source, first) = (template.sources[file], &template.sites[0]);
+        let (previous, code) = match self {
+            Self::Own(_) => (source.clauses(first.definition(source)?).pop(), code.into()),
+            _ => (source.body(node).pop(), format!("@doc false\n{code}")),
+        };
+        let (offset, indentation, gap) = match previous.and_then(|it| source.range(it)) {
+            Some(range) => (range.end, margin(&source.text, range.start), "\n\n"),
+            None => (source.range(node.next())?.end + " do".len() as u32, "  ", "\n"),
+        };
+        let end = source.line_end(offset)?;
+        let change = |edit, is_code| Change { file, edit, margin: indentation.into(), is_code };
+        Some([change(edit(end, end, gap), false), change(edit(end, end, code), true)])
+    }
 }
 
 /// The module `name` as `site` has to write it: `Elixir.A.B` if `A` is an alias there.
@@ -121,18 +111,15 @@ pub fn spelled(source: &Source, site: NodeId, name: &str) -> String {
         Kind::Atom(symbol) if source.forest.tree.pool.spelling(symbol) == first => Some(symbol),
         _ => None,
     });
-    if symbol.is_some_and(|it| source.forest.aliases.is_taken(it, site)) {
-        format!("Elixir.{name}")
-    } else {
-        name.into()
-    }
+    let is_hidden = symbol.is_some_and(|it| source.forest.aliases.is_taken(it, site));
+    if is_hidden { format!("Elixir.{name}") } else { name.into() }
 }
 
 /// The edits that write each module of the first copy in full.
 pub fn full_names(template: &Template, home: Home) -> Vec<Edit> {
     let source = template.source(0);
     let edit = |id| {
-        let module = source.forest.tree.pool.spelling(source.forest.aliases.module(id)??);
+        let module = source.module(id)?;
         let text = match (module.strip_prefix("Elixir."), home.module()) {
             (Some(name), Some(home)) => {
                 let target = template.sources[home.file];
@@ -188,18 +175,18 @@ fn without_unused(
         Some(_) => nodes.children(target).skip(1).collect(),
         None => vec![keyword(nodes, directive, sym::AS).unwrap_or(target)],
     };
-    let kept: Vec<_> =
-        members.iter().filter(|it| !is_unused(it)).filter_map(|&it| source.code(it)).collect();
+    let kept: Vec<_> = members
+        .iter()
+        .filter(|it| !is_unused(it))
+        .filter_map(|&it| Some(source.code(it)?.into()))
+        .collect();
     let comments: String = source.comments_in(range).map(|it| format!("{it}\n")).collect();
     let (line, next) = (source.lines.line(range.start), source.lines.line(range.end) + 1);
     let lines = ByteRange { start: source.lines.start(line), end: source.lines.start(next) };
     match (&kept[..], remote(nodes, target).and_then(|(base, _)| source.code(base))) {
         _ if kept.len() == members.len() => None,
-        ([only], Some(base)) => {
-            Some(Edit { range, text: format!("{comments}alias {base}.{only}") })
-        }
         ([_, ..], Some(base)) => {
-            Some(Edit { range, text: format!("{comments}alias {base}.{{{}}}", kept.join(", ")) })
+            Some(Edit { range, text: format!("{comments}alias {base}.{}", tuple(&kept)) })
         }
         _ if comments.is_empty() && lines.of(&source.text).trim() == range.of(&source.text) => {
             Some(Edit { range: lines, text: String::new() })

@@ -16,11 +16,8 @@ pub enum Visibility {
 pub fn unique(base: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let (stem, mark) = base.split_at(base.trim_end_matches(['?', '!']).len());
     let numbered = (2..).map(|number| format!("{stem}_{number}{mark}"));
-    [base.to_owned()]
-        .into_iter()
-        .chain(numbered)
-        .find(|name| !is_taken(name) && !kernel::is_reserved(name))
-        .unwrap_or_default()
+    let mut names = [base.to_owned()].into_iter().chain(numbered);
+    names.find(|name| !is_taken(name) && !kernel::is_reserved(name)).unwrap_or_default()
 }
 
 fn stem(name: &str) -> &str {
@@ -49,21 +46,16 @@ pub fn function(
 ) -> String {
     let full_name = |site: &Site| site.function_name(sources[site.file]).unwrap_or("");
     let owner = |site| stem(full_name(site));
-    let mark = ["?", "!"]
-        .into_iter()
-        .find(|mark| sites.iter().all(|it| full_name(it).ends_with(mark)))
-        .unwrap_or("");
+    let ends_all = |mark: &&str| sites.iter().all(|it| full_name(it).ends_with(mark));
+    let mark = ["?", "!"].into_iter().find(ends_all).unwrap_or("");
     let (first, source) = (owner(&sites[0]), sources[sites[0].file]);
     let is_shared =
         |word: &&str| sites.iter().all(|site| owner(site).split('_').any(|it| it == *word));
     let common = first.split('_').filter(is_shared).collect::<Vec<_>>().join("_");
     let is_all = sites[0].is_function
         || sites[0].definition(source).is_some_and(|it| source.body(it) == sites[0].roots);
-    let call = sites[0]
-        .roots
-        .last()
-        .and_then(|&last| last_call(source, last))
-        .filter(|&name| name != common && !sites[0].is_function);
+    let call = sites[0].roots.last().and_then(|&last| last_call(source, last));
+    let call = call.filter(|&name| name != common && !sites[0].is_function);
     match (returns, call) {
         ([only], _) => format!("build_{}", stem(only)),
         ([left, right], _) => format!("{}_and_{}", stem(left), stem(right)),

@@ -5,7 +5,7 @@ use super::{Refusal, Source, kernel};
 use crate::compare::generalize::Piece;
 use crate::scope::Binding;
 use crate::syntax::role::Place;
-use crate::syntax::{definition_head, interpolated, is_structural, remote};
+use crate::syntax::{definition_head, interpolated, is_structural, keyword, remote};
 use crate::tree::{Kind, NodeId, sym};
 use std::ops::Range;
 
@@ -24,12 +24,8 @@ impl Source {
                 self.defines(id, self.name(call))
                     && self.module_around(id) == self.module_around(call)
             };
-            return self
-                .definitions
-                .iter()
-                .filter(is_named)
-                .map(|&id| self.name(id))
-                .max_by_key(|definer| definer.starts_with("defmacro"));
+            let definers = self.definitions.iter().filter(is_named).map(|&id| self.name(id));
+            return definers.max_by_key(|definer| definer.starts_with("defmacro"));
         };
         self.ancestors(head).map(|id| self.name(id)).find(|name| name.starts_with("def"))
     }
@@ -53,28 +49,19 @@ impl Source {
     /// The source does not show if an imported name, or one of a required module, is a macro.
     pub(super) fn may_be_macro(&self, id: NodeId) -> bool {
         let (nodes, name) = (self.nodes(), self.name(id));
-        let names = |directive: NodeId, wanted: &dyn Fn(NodeId) -> bool| {
-            nodes.span(directive).map(NodeId::new).any(wanted)
-        };
+
         let mut earlier =
             self.directives.iter().copied().filter(|&it| it < id && self.name(it) != "alias");
         if let Some((module, _)) = remote(nodes, id) {
-            let module = self.forest.aliases.module(module).flatten();
-            let is_required = |directive: NodeId| {
-                names(directive.next(), &|it| {
-                    self.forest.aliases.module(it).flatten() == module
-                        || nodes.kind(it) == Kind::Atom(sym::TUPLE)
-                })
-            };
-            let pool = &self.forest.tree.pool;
-            return module.is_some_and(|it| {
-                pool.spelling(it) == "Elixir.Logger" || earlier.any(is_required)
-            });
+            let Some(module) = self.module(module) else { return false };
+            let may_name = |it| self.module(it) == Some(module) || self.atom(it) == Some("{}");
+            let is_required = |directive: NodeId| self.subtree(directive.next()).any(may_name);
+            return module == "Elixir.Logger" || earlier.any(is_required);
         }
-        let is_key = |it| matches!(nodes.kind(it), Kind::Atom(key) if self.forest.tree.pool.spelling(key) == name);
+        let is_key = |it| self.atom(it) == Some(name);
         let is_replaced = |it: NodeId| {
             self.code(it.next()) == Some("Kernel")
-                && (names(it, &is_key) || crate::syntax::keyword(nodes, it, sym::EXCEPT).is_none())
+                && (self.subtree(it).any(is_key) || keyword(nodes, it, sym::EXCEPT).is_none())
         };
         let is_bitwise = |it: NodeId| {
             self.code(it.next()) == Some("Bitwise")
@@ -132,7 +119,7 @@ impl Source {
     /// Returns true if `id` cannot be a variable: the `uniq:` of a `for`, or a struct's key.
     fn must_be_literal(&self, id: NodeId) -> bool {
         let (nodes, pair) = (self.nodes(), self.parent(id));
-        let is_uniq = matches!(nodes.kind(pair.next()), Kind::Atom(key) if self.forest.tree.pool.spelling(key) == "uniq");
+        let is_uniq = self.atom(pair.next()) == Some("uniq");
         let mut owners = self.ancestors(pair).take(4);
         nodes.kind(pair) == Kind::Pair
             && owners.any(|it| {
@@ -164,7 +151,7 @@ impl Source {
     /// Returns true for a constant, such as `-1`, `~w(a b)` or `{:ok, []}`.
     pub(super) fn is_literal(&self, id: NodeId) -> bool {
         let nodes = self.nodes();
-        nodes.span(id).map(NodeId::new).all(|part| match nodes.kind(part) {
+        self.subtree(id).all(|part| match nodes.kind(part) {
             Kind::Call(sym::MINUS) => {
                 nodes[part].arity == 1
                     && matches!(nodes.kind(part.next()), Kind::Integer(_) | Kind::Float(_))
@@ -197,15 +184,13 @@ pub fn check_place(source: &Source, site: &Site) -> Checked {
         site.definition(source).zip(site.module).ok_or(Refusal::OutsideFunction)?;
     let definers: &[&str] =
         if site.is_function { &["def", "defp"] } else { &["def", "defp", "defmacro", "defmacrop"] };
-    refuse_if(
-        !definers.contains(&source.name(definition)) || !source.body(module).contains(&definition),
-        Refusal::OutsideFunction,
-    )?;
+    refuse_if(!definers.contains(&source.name(definition)), Refusal::OutsideFunction)?;
+    refuse_if(!source.body(module).contains(&definition), Refusal::OutsideFunction)?;
     refuse_if(source.directives.iter().any(|&it| nodes.holds(definition, it)), Refusal::Directive)?;
     if site.is_function {
         let has_default = |&clause: &NodeId| {
             nodes[clause].arity != 2
-                || nodes.span(clause.next()).any(|it| nodes.is_call(NodeId::new(it), sym::DEFAULT))
+                || source.subtree(clause.next()).any(|it| nodes.is_call(it, sym::DEFAULT))
         };
         let piece = site.piece(source);
         let recurses = piece.ids().filter(|&id| piece.names_itself(id)).count() > site.roots.len();
@@ -235,12 +220,8 @@ pub fn check_place(source: &Source, site: &Site) -> Checked {
         source.forest.roles[first].place == Place::Expression && !source.is_matched(first);
     refuse_if(is_part || !is_value || site.roots.iter().any(is_syntax), Refusal::NoExpression)?;
     let mut around = source.ancestors(first).take_while(|&it| it != definition);
-    refuse_if(
-        around.any(|it| {
-            source.may_be_macro(it) || takes_a_path(source, it) && nodes.holds(it.next(), first)
-        }),
-        Refusal::UnknownMacro,
-    )
+    let is_in_path = |it| takes_a_path(source, it) && nodes.holds(it.next(), first);
+    refuse_if(around.any(|it| source.may_be_macro(it) || is_in_path(it)), Refusal::UnknownMacro)
 }
 
 /// `put_in(a.b, c)` reads its first argument as syntax.
@@ -255,12 +236,8 @@ fn takes_a_path(source: &Source, id: NodeId) -> bool {
 /// Checks that the code itself would mean the same in another function.
 pub fn check_content(source: &Source, piece: &Piece) -> Checked {
     let nodes = source.nodes();
-    let is_in_capture = |id| {
-        source
-            .ancestors(id)
-            .take_while(|&it| piece.holds(it))
-            .any(|it| nodes.is_call(it, sym::CAPTURE))
-    };
+    let is_in_capture =
+        |id| source.ancestors(id).any(|it| piece.holds(it) && nodes.is_call(it, sym::CAPTURE));
     piece.ids().try_for_each(|id| match (nodes.kind(id), source.forest.bindings[id]) {
         (Kind::Call(sym::QUOTE | sym::UNQUOTE | sym::UNQUOTE_SPLICING), _) => Err(Refusal::Quote),
         (_, Binding::None) if kernel::reads_environment(source.name(id)) => {
@@ -292,16 +269,14 @@ pub fn check_difference(source: &Source, piece: &Piece, id: NodeId) -> Result<bo
     if is_outer || source.is_literal(id) {
         return Ok(false);
     }
-    let is_closed = nodes.span(id).map(NodeId::new).all(|it| {
+    let is_closed = source.subtree(id).all(|it| {
         piece.inner(it).is_none()
             && !(nodes.is_call(it, sym::CAPTURE)
                 && source.ancestors(id).any(|it| nodes.is_call(it, sym::CAPTURE)))
     });
-    refuse_if(
-        !is_closed || piece.function.is_some() || !comes_first(source, piece.roots[0], id),
-        Refusal::Evaluation,
-    )
-    .map(|()| true)
+    let can_run_early =
+        is_closed && piece.function.is_none() && comes_first(source, piece.roots[0], id);
+    if can_run_early { Ok(true) } else { Err(Refusal::Evaluation) }
 }
 
 /// Returns true if `id` is evaluated exactly once, and before any other effect in `root`.
@@ -329,20 +304,8 @@ fn comes_first(source: &Source, root: NodeId, id: NodeId) -> bool {
             }
         }
     };
-    nodes.holds(root, id)
-        && [id]
-            .into_iter()
-            .chain(source.ancestors(id))
-            .take_while(|&it| it != root)
-            .all(is_first_of_parent)
-}
-
-fn read_attributes<'s>(source: &'s Source, piece: &Piece) -> Vec<&'s str> {
-    piece
-        .ids()
-        .filter(|&id| source.nodes().is_call(id, sym::AT))
-        .map(|id| source.name(id.next()))
-        .collect()
+    let outwards = [id].into_iter().chain(source.ancestors(id));
+    nodes.holds(root, id) && outwards.take_while(|&it| it != root).all(is_first_of_parent)
 }
 
 /// Checks that no directive or attribute in `stretch` of the module changes what the code means.
@@ -352,16 +315,13 @@ pub fn check_stretch(
     module: NodeId,
     stretch: Range<NodeId>,
 ) -> Checked {
-    let (nodes, read) = (source.nodes(), read_attributes(source, piece));
-    let statements: Vec<_> = source
-        .body(module)
-        .into_iter()
-        .filter(|id| stretch.contains(id) && source.signature(*id).is_none())
-        .collect();
-    refuse_if(
-        statements.iter().any(|id| source.directives.contains(id) && source.name(*id) != "require"),
-        Refusal::Directive,
-    )?;
+    let nodes = source.nodes();
+    let attributes = piece.ids().filter(|&id| nodes.is_call(id, sym::AT));
+    let read: Vec<_> = attributes.map(|id| source.name(id.next())).collect();
+    let mut statements = source.body(module);
+    statements.retain(|id| stretch.contains(id) && source.signature(*id).is_none());
+    let changes_names = |id| source.directives.contains(id) && source.name(*id) != "require";
+    refuse_if(statements.iter().any(changes_names), Refusal::Directive)?;
     // Any macro might set an attribute.
     let may_set = |&id: &NodeId| match nodes.kind(id) {
         Kind::Call(sym::AT) => read.contains(&source.name(id.next())),

@@ -1,7 +1,7 @@
 //! One parsed file, with its scopes resolved. Knows nothing of clones.
 
 use crate::parser::Parsed;
-use crate::scope::Forest;
+use crate::scope::{Binding, Forest};
 use crate::source::{ByteRange, Lines};
 use crate::syntax::{definition_head, is_module_definer, keyword, local_name};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, sym};
@@ -69,16 +69,35 @@ impl Source {
         local_name(self.nodes().kind(id)).map_or("", |name| self.forest.tree.pool.spelling(name))
     }
 
+    /// The spelling of an atom.
+    pub(super) fn atom(&self, id: NodeId) -> Option<&str> {
+        let Kind::Atom(name) = self.nodes().kind(id) else { return None };
+        Some(self.forest.tree.pool.spelling(name))
+    }
+
+    /// The full name that an alias stands for, such as `Elixir.Enum`.
+    pub(super) fn module(&self, id: NodeId) -> Option<&str> {
+        Some(self.forest.tree.pool.spelling(self.forest.aliases.module(id)??))
+    }
+
+    /// Returns true if `id` is the variable that `declaration` declares.
+    pub(super) fn refers_to(&self, id: NodeId, declaration: NodeId) -> bool {
+        self.forest.bindings[id] == Binding::Variable(declaration)
+    }
+
+    /// `id` and all the nodes below it.
+    pub(super) fn subtree(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        self.nodes().span(id).map(NodeId::new)
+    }
+
     pub(super) fn parent(&self, id: NodeId) -> NodeId {
         self.parents[id]
     }
 
     /// The nodes around `id`, from its parent outwards.
     pub(super) fn ancestors(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
-        std::iter::successors(Some(id), |&inner| {
-            (inner != NodeId::ROOT).then(|| self.parents[inner])
-        })
-        .skip(1)
+        let parent = |&inner: &NodeId| (inner != NodeId::ROOT).then(|| self.parents[inner]);
+        std::iter::successors(parent(&id), parent)
     }
 
     pub(super) fn module_around(&self, id: NodeId) -> Option<NodeId> {
@@ -87,11 +106,8 @@ impl Source {
 
     /// The statements of a body, which may be just one.
     pub(super) fn statements(&self, body: NodeId) -> Vec<NodeId> {
-        if self.nodes().is_call(body, sym::BLOCK) {
-            self.nodes().children(body).collect()
-        } else {
-            vec![body]
-        }
+        let nodes = self.nodes();
+        if nodes.is_call(body, sym::BLOCK) { nodes.children(body).collect() } else { vec![body] }
     }
 
     /// The statements in the `do` of a module or a definition.
@@ -121,10 +137,8 @@ impl Source {
 
     pub(super) fn comments_in(&self, range: ByteRange) -> impl Iterator<Item = &str> {
         let first = self.comments.partition_point(|comment| comment.start < range.start);
-        self.comments[first..]
-            .iter()
-            .take_while(move |it| it.start < range.end)
-            .map(|it| it.of(&self.text).trim_end())
+        let within = self.comments[first..].iter().take_while(move |it| it.start < range.end);
+        within.map(|it| it.of(&self.text).trim_end())
     }
 
     /// The end of the line that `offset` is on, unless more code follows on that line.

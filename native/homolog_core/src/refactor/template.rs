@@ -31,17 +31,15 @@ fn escaped(source: &Source, id: NodeId) -> Option<String> {
     Some(text.chars().map(escape).collect::<String>().replace("#{", "\\#{"))
 }
 
+pub fn edit(start: u32, end: u32, text: impl Into<String>) -> Edit {
+    Edit { range: ByteRange { start, end }, text: text.into() }
+}
+
 /// The text of `range` with `edits`, and without the margin of its first line.
 pub fn cut(source: &Source, range: ByteRange, edits: &[Edit]) -> Option<String> {
-    let within =
-        edits.iter().filter(|edit| edit.range.start >= range.start && edit.range.end <= range.end);
-    let moved = |edit: &Edit| Edit {
-        range: ByteRange {
-            start: edit.range.start - range.start,
-            end: edit.range.end - range.start,
-        },
-        text: edit.text.clone(),
-    };
+    let within = edits.iter().filter(|it| range.join(it.range) == range);
+    let moved =
+        |it: &Edit| edit(it.range.start - range.start, it.range.end - range.start, &it.text);
     let text = apply(range.of(&source.text), &within.map(moved).collect::<Vec<_>>()).ok()?;
     Some(reindent(&text, margin(&source.text, range.start), ""))
 }
@@ -84,6 +82,11 @@ impl<'t> Template<'t> {
         self.sources[self.sites[side].file]
     }
 
+    /// For each parameter, the node of one copy that becomes its argument.
+    pub fn passed(&self, side: usize) -> impl Iterator<Item = NodeId> {
+        self.shared.parameters.iter().map(move |it| it.places[0][side])
+    }
+
     /// The nodes in which one copy differs from the others. They become arguments of its call.
     pub fn differences(&self, side: usize) -> impl Iterator<Item = NodeId> {
         let differing = self.shared.parameters.iter().filter(|it| !it.is_variable);
@@ -102,7 +105,7 @@ impl<'t> Template<'t> {
             _ if source.is_bare_list(id) => Some(format!("[{}]", source.code(id)?)),
             _ => cut(source, source.range(id)?, &[]),
         };
-        self.shared.parameters.iter().map(|it| argument(it.places[0][side])).collect()
+        self.passed(side).map(argument).collect()
     }
 
     /// Adds to `edits` those that put each parameter, as `spell` writes it, into the first copy.
@@ -121,18 +124,14 @@ impl<'t> Template<'t> {
         strings.sort_unstable();
         strings.dedup();
         for string in strings.into_iter().rev() {
+            let code = |id| cut(source, source.range(interpolated(source.nodes(), id)?)?, &edits);
             let part = |id| match (texts.iter().find(|it| it.0 == id), escaped(source, id)) {
                 (Some((_, name)), _) => Some(format!("#{{{name}}}")),
                 (_, Some(text)) => Some(text),
-                _ => Some(format!(
-                    "#{{{}}}",
-                    cut(source, source.range(interpolated(source.nodes(), id)?)?, &edits)?
-                )),
+                _ => Some(format!("#{{{}}}", code(id)?)),
             };
-            let (range, text) = (
-                source.range(string)?,
-                source.nodes().children(string).map(part).collect::<Option<String>>()?,
-            );
+            let text = source.nodes().children(string).map(part).collect::<Option<String>>()?;
+            let range = source.range(string)?;
             edits.retain(|edit| !range.contains(edit.range.start));
             edits.push(Edit { range, text: format!("\"{text}\"") });
         }

@@ -52,7 +52,7 @@ impl Fixture {
         };
         let edited = |(file, source): (usize, &Source)| {
             let edits: Vec<_> = changes.iter().filter(|it| it.file == file).map(edit).collect();
-            apply(&source.text, &edits).ok().expect("edits do not overlap")
+            apply(&source.text, &edits).expect("edits do not overlap")
         };
         Ok(self.sources.iter().enumerate().map(edited).collect())
     }

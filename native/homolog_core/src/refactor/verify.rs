@@ -21,15 +21,8 @@ pub fn verify(old: &[&Source], new: &[&Source], record: &Record) -> bool {
         record.sites.iter().try_for_each(|site| {
             let (old, new, &replacement) =
                 (old[site.file], new[site.file], outcomes[site.file].calls.get(&site.roots[0])?);
-            let mut inlining = Inlining {
-                old,
-                new,
-                home,
-                site,
-                bound: FxHashMap::default(),
-                arguments: FxHashMap::default(),
-                more: Vec::new(),
-            };
+            let (bound, arguments, more) = Default::default();
+            let mut inlining = Inlining { old, new, home, site, bound, arguments, more };
             inlining.check(replacement, &named, module, record)
         })
     };
@@ -96,12 +89,10 @@ fn align(old: &Source, new: &Source, file: usize, record: &Record) -> Option<Ali
 
 /// A quick test that accepts nearly all of a file: the same nodes in the same order.
 fn is_identical(old: &Source, before: NodeId, new: &Source, after: NodeId) -> bool {
-    let (left, right) = (old.nodes().span(before), new.nodes().span(after));
-    left.len() == right.len()
-        && left.map(NodeId::new).zip(right.map(NodeId::new)).all(|(left, right)| {
-            old.nodes()[left].arity == new.nodes()[right].arity
-                && label(&old.forest, left) == label(&new.forest, right)
-        })
+    let describe = |source: &Source, id| (source.nodes()[id].arity, label(&source.forest, id));
+    let mut pairs = old.subtree(before).zip(new.subtree(after));
+    old.nodes()[before].size == new.nodes()[after].size
+        && pairs.all(|(left, right)| describe(old, left) == describe(new, right))
 }
 
 struct Inlining<'i> {
@@ -142,19 +133,13 @@ impl Inlining<'_> {
         match remote(new.nodes(), call) {
             Some((receiver, name)) => {
                 arguments.remove(0);
-                let module = home
-                    .forest
-                    .aliases
-                    .module(module.next())
-                    .map_or(home.code(module.next()), |it| {
-                        it.map(|it| home.forest.tree.pool.spelling(it))
-                    })?;
-                let called = new.forest.tree.pool.spelling(new.forest.aliases.module(receiver)??);
-                require(
-                    new.forest.tree.pool.spelling(name) == record.function
-                        && called.trim_start_matches("Elixir.")
-                            == module.trim_start_matches("Elixir."),
-                )?
+                let module = match home.forest.aliases.module(module.next()) {
+                    Some(_) => home.module(module.next())?,
+                    None => home.code(module.next())?,
+                };
+                let called = new.module(receiver)?.trim_start_matches("Elixir.");
+                require(new.forest.tree.pool.spelling(name) == record.function)?;
+                require(called == module.trim_start_matches("Elixir."))?
             }
             None => require(
                 new.name(call) == record.function
@@ -162,11 +147,10 @@ impl Inlining<'_> {
                     && new.module_around(call) == Some(module),
             )?,
         }
-        let clauses: Vec<_> = named
-            .iter()
-            .copied()
-            .filter(|&id| home.signature(id).is_some_and(|it| it.arity as usize == arguments.len()))
-            .collect();
+        let mut clauses = named.to_vec();
+        clauses.retain(|&id| {
+            home.signature(id).is_some_and(|it| it.arity as usize == arguments.len())
+        });
         if self.site.is_function {
             self.function(replacement, &arguments, &clauses)
         } else {
@@ -174,15 +158,9 @@ impl Inlining<'_> {
         }
     }
 
-    fn pass(
-        &mut self,
-        parameters: impl Iterator<Item = NodeId>,
-        arguments: &[NodeId],
-    ) -> Option<()> {
-        parameters.zip(arguments).try_for_each(|(parameter, &argument)| {
-            self.arguments.insert(parameter, argument);
-            require(self.home.forest.bindings[parameter] == Binding::Variable(parameter))
-        })
+    fn pass(&mut self, parameters: &[NodeId], arguments: &[NodeId]) -> Option<()> {
+        self.arguments.extend(parameters.iter().copied().zip(arguments.iter().copied()));
+        require(parameters.iter().take(arguments.len()).all(|&it| self.home.refers_to(it, it)))
     }
 
     fn function(
@@ -202,16 +180,11 @@ impl Inlining<'_> {
             definition_head(new.nodes(), wrapper) == Some(wrapper.next())
                 && own.len() <= arguments.len(),
         )?;
-        own.iter().zip(arguments).try_for_each(|(&it, &passed)| {
-            require(new.forest.bindings[passed] == Binding::Variable(it))
-        })?;
+        require(own.iter().zip(arguments).all(|(&it, &passed)| new.refers_to(passed, it)))?;
         for (&before, &after) in self.site.roots.iter().zip(clauses) {
-            self.more = home
-                .nodes()
-                .children(definition_head(home.nodes(), after)?)
-                .skip(own.len())
-                .collect();
-            self.pass(self.more.clone().into_iter(), &arguments[own.len()..])?;
+            let head = definition_head(home.nodes(), after)?;
+            self.more = home.nodes().children(head).skip(own.len()).collect();
+            self.pass(&self.more.clone(), &arguments[own.len()..])?;
             self.compare(old.nodes().children(before).zip(home.nodes().children(after)).collect())?;
         }
         Some(())
@@ -230,14 +203,11 @@ impl Inlining<'_> {
         require(
             definition_head(home.nodes(), function) == Some(head) && home.nodes()[block].arity == 1,
         )?;
-        self.pass(home.nodes().children(head), arguments)?;
+        self.pass(&Vec::from_iter(home.nodes().children(head)), arguments)?;
         let (mut before, mut after) = (self.site.roots.clone(), home.body(function));
-        let items = |source: &Source, id| {
-            if source.nodes()[id].arity == 0 {
-                vec![id]
-            } else {
-                source.nodes().children(id).collect()
-            }
+        let items = |source: &Source, id| match source.nodes()[id].arity {
+            0 => vec![id],
+            _ => source.nodes().children(id).collect(),
         };
         let mut handed = Vec::new();
         let result =
@@ -263,11 +233,7 @@ impl Inlining<'_> {
         rebound.iter().try_for_each(|&(own, it)| require(old.name(own) == new.name(it)))?;
         // Every variable of the copy that later code uses must be bound again.
         let piece = self.site.piece(old);
-        let mut later = old
-            .nodes()
-            .span(self.site.definition(old)?)
-            .map(NodeId::new)
-            .filter(|&id| !piece.holds(id));
+        let mut later = old.subtree(self.site.definition(old)?).filter(|&id| !piece.holds(id));
         require(later.all(|id| {
             piece.inner(id).is_none_or(|own| rebound.iter().any(|&(variable, _)| variable == own))
         }))
@@ -296,24 +262,14 @@ impl Inlining<'_> {
                     )?
                 }
                 Binding::Function(head) if piece.names_itself(before) => {
-                    require(
-                        home.name(head) == home.name(after)
-                            && home.nodes().holds(
-                                home.parent(
-                                    home.ancestors(head)
-                                        .find(|&it| home.signature(it).is_some())?,
-                                ),
-                                after,
-                            ),
-                    )?;
-                    require(
-                        home.ancestors(after).find_map(|it| home.signature(it))?.name
-                            == home.name(head),
-                    )?;
+                    let clause = home.ancestors(head).find(|&it| home.signature(it).is_some())?;
+                    let caller = home.ancestors(after).find_map(|it| home.signature(it))?;
+                    require(home.name(head) == home.name(after) && home.name(head) == caller.name)?;
+                    require(home.nodes().holds(home.parent(clause), after))?;
                     let passed = right.split_off(right.len().checked_sub(self.more.len())?);
-                    passed.iter().zip(&self.more).try_for_each(|(&it, &own)| {
-                        require(home.forest.bindings[it] == Binding::Variable(own))
-                    })?;
+                    require(
+                        passed.iter().zip(&self.more).all(|(&it, &own)| home.refers_to(it, own)),
+                    )?;
                 }
                 _ => require(
                     !old.forest.bindings[before].is_variable()

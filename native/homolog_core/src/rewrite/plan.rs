@@ -8,7 +8,8 @@ use crate::tree::{Kind, NodeId, Symbol, sym};
 use rustc_hash::FxHashMap;
 
 /// Why a match is left as it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Hazard {
     /// One of the user's variables would refer to something else, or to nothing.
     Scope,

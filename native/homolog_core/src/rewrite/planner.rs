@@ -78,11 +78,8 @@ impl Planner<'_> {
                 first_hazard.get_or_insert(hazard);
                 continue;
             }
-            let holes = site
-                .found
-                .met
-                .iter()
-                .filter(|(id, _)| matches!(rewriter.part(&site, *id), Some(Part::Hole(_))));
+            let is_hole = |id| matches!(rewriter.part(&site, id), Some(Part::Hole(_)));
+            let holes = site.found.met.iter().filter(|&&(id, _)| is_hole(id));
             self.pending.extend(holes.map(|&(_, value)| value));
             let taken = site.found.nodes.len();
             self.plan.sites.push(site);
@@ -98,12 +95,8 @@ impl Planner<'_> {
         found: &Match,
     ) -> FxHashMap<Symbol, Symbol> {
         let (rule, mut names) = (&rewriter.rules[found.rule], FxHashMap::default());
-        let parts = rewriter
-            .forest
-            .tree
-            .nodes
-            .span(rule.replacement)
-            .filter_map(|id| rule.part(NodeId::new(id)));
+        let ids = rewriter.forest.tree.nodes.span(rule.replacement).map(NodeId::new);
+        let parts = ids.filter_map(|id| rule.part(id));
         let own: Vec<_> = parts
             .filter_map(|part| if let Part::Own(name) = part { Some(name) } else { None })
             .collect();

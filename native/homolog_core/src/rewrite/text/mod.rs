@@ -34,11 +34,8 @@ pub fn splice(rewriter: &Rewriter, sheets: &Sheets, plan: &Plan) -> Result<Strin
             return Err(TooLarge);
         }
         let (first, last) = (site.found.first(), site.found.last());
-        let inner: Vec<_> = splicer
-            .done
-            .range(first..rewriter.forest.tree.nodes.after(last))
-            .map(|(&id, _)| id)
-            .collect();
+        let end = rewriter.forest.tree.nodes.after(last);
+        let inner: Vec<_> = splicer.done.range(first..end).map(|(&id, _)| id).collect();
         inner.iter().for_each(|id| drop(splicer.done.remove(id)));
         splicer.done.insert(first, (splicer.range(site), piece));
     }
@@ -144,11 +141,8 @@ impl Splicer<'_> {
         let separator =
             if self.source[..last as usize].ends_with(&line_break) { &line_break } else { " " };
         self.copied.push(kept);
-        let stages: Vec<_> = pipeline
-            .stages
-            .iter()
-            .map(|&call| format!("|> {}", self.stage(site, call, margin)))
-            .collect();
+        let stage = |&call: &NodeId| format!("|> {}", self.stage(site, call, margin));
+        let stages: Vec<_> = pipeline.stages.iter().map(stage).collect();
         let mut text = self.edited(kept, site.found.first(), Vec::new());
         self.uncopied_comments(range)
             .iter()
@@ -172,12 +166,8 @@ impl Splicer<'_> {
     }
 
     fn callee(&mut self, site: &Site, call: NodeId, margin: &str) -> String {
-        self.template(
-            site,
-            call,
-            self.sheets.callee(self.rewriter, call).unwrap_or_default(),
-            margin,
-        )
+        let range = self.sheets.callee(self.rewriter, call).unwrap_or_default();
+        self.template(site, call, range, margin)
     }
 
     /// The replacement's node `id`, to stand at `range` of the subject.
@@ -208,13 +198,9 @@ impl Splicer<'_> {
     /// The replacement's text in `range`, with the variables and modules below `id` filled in.
     fn template(&mut self, site: &Site, id: NodeId, range: ByteRange, new_margin: &str) -> String {
         let (rewriter, sheets, text) = (self.rewriter, self.sheets, self.sheets.text(id));
-        let literal = |start, end| {
-            fit::move_lines(
-                ByteRange { start, end }.of(text),
-                margin(text, range.start),
-                new_margin,
-            )
-        };
+        let old_margin = margin(text, range.start);
+        let literal =
+            |start, end| fit::move_lines(ByteRange { start, end }.of(text), old_margin, new_margin);
         let (mut output, mut copied) = (String::new(), range.start);
         for inner in rewriter.forest.tree.nodes.span(id).skip(1).map(NodeId::new) {
             let is_filled = rewriter.part(site, inner).is_some()
