@@ -236,6 +236,19 @@ defmodule Homolog.RewriteTest do
                "\uFEFF[\"é👩‍👩‍👧\", é]"
     end
 
+    test "is the same whichever parser reads it, before or after" do
+      # The Rust parser leaves an integer of over 64 bits to Elixir's.
+      big = "100000000000000000000"
+      assert Homolog.Native.source_meaning({big, nil}) == {:error, :needs_ast}
+
+      for number <- ["1", big] do
+        assert_rewrites("a.b(c[#{number}])", {"x.b(y)", "x.d(y)"}, "a.d(c[#{number}])")
+        assert_rewrites("(#{number}) |> f(g)", {"f(x, y)", "y.(x)"}, "(#{number}) |> g.()")
+        assert_rewrites("f(a)", {"f(x)", "g(x, #{number})"}, "g(a, #{number})")
+        assert_rewrites("g(a, #{number})", {"g(x, #{number})", "f(x)"}, "f(a)")
+      end
+    end
+
     test "of awkward source survives rules that touch most of it" do
       for source <- Awkward.sources(),
           {from, to} <- [
