@@ -1,6 +1,7 @@
 //! How alike two outlines are: the share of their weight that an alignment pairs up.
 
 mod greedy;
+mod items;
 mod renaming;
 mod table;
 
@@ -8,6 +9,7 @@ use crate::normalize::{Options, canonical};
 use crate::outline::{Outline, Weight, outline};
 use crate::tree::Tree;
 use renaming::Renaming;
+use std::cmp::Ordering;
 use table::Table;
 
 /// The largest table that one alignment may fill, at 8 bytes a cell.
@@ -54,13 +56,14 @@ pub fn similarity(left: &Outline, right: &Outline) -> Similarity {
 
 /// [`similarity`], except that a score below `threshold` may come out lower than it is.
 pub fn similarity_above(left: &Outline, right: &Outline, threshold: f64) -> Similarity {
-    let identity = |side: &Outline| (side.0[0].shape, side.variable_pattern(0..side.0.len()));
-    let (left_identity, right_identity) = (identity(left), identity(right));
+    let pattern = |side: &Outline| side.variable_pattern(0..side.0.len());
+    let order = left.0[0].shape.cmp(&right.0[0].shape);
     let total = left.weight() + right.weight();
-    if left_identity == right_identity {
-        return Similarity { shared: left.weight(), total, is_complete: true };
-    }
-    let (left, right) = if left_identity < right_identity { (left, right) } else { (right, left) };
+    let (left, right) = match order.then_with(|| pattern(left).cmp(&pattern(right))) {
+        Ordering::Equal => return Similarity { shared: left.weight(), total, is_complete: true },
+        Ordering::Less => (left, right),
+        Ordering::Greater => (right, left),
+    };
 
     let table = Table::new(left, right, MAX_CELLS);
     let is_complete = table.is_some();
@@ -77,17 +80,17 @@ pub fn similarity_above(left: &Outline, right: &Outline, threshold: f64) -> Simi
 /// The first alignment takes any variable for any other, so an insertion renumbers nothing.
 /// If no renaming then explains all of it, the second lets the best renaming settle its ties.
 fn best_shared(mut table: Table, left: &Outline, right: &Outline, wanted: Weight) -> Weight {
-    let renaming = Renaming::best(&table.align(None), left, right);
-    if renaming.conflicts == 0 || renaming.shared + renaming.conflicts < wanted {
-        return renaming.shared;
-    }
-    renaming.shared.max(Renaming::best(&table.align(Some(&renaming)), left, right).shared)
+    let Some(first) = table.align(None, wanted) else { return 0 };
+    let renaming = Renaming::best(&first, left, right);
+    let second = (renaming.conflicts > 0).then(|| table.align(Some(&renaming), 0)).flatten();
+    renaming.shared.max(second.map_or(0, |second| Renaming::best(&second, left, right).shared))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::fixture::tree;
+    use crate::outline::mix;
 
     /// The weight left unpaired on both sides together.
     fn cost(left: &str, right: &str) -> Weight {
@@ -103,6 +106,25 @@ mod tests {
 
     fn block(statements: &[&str]) -> String {
         format!("(__block__ {})", statements.join(" "))
+    }
+
+    /// Code drawn from `seed`, except for the subtrees that `edit` replaces or moves.
+    fn code(seed: u64, edit: u64, depth: u32) -> String {
+        let roll = mix(seed, edit) % 12;
+        let seed = if roll == 0 { mix(edit, seed) } else { seed };
+        let pick = |words: &[&'static str]| words[mix(seed, 0) as usize % words.len()];
+        if depth == 0 || seed.is_multiple_of(8) {
+            return pick(&["a", "b", "c", "d", "1", ":k", "[]", "(f)"]).into();
+        }
+        let child = |place| code(mix(seed, place), edit, depth - 1);
+        let mut children: Vec<_> = (1..=mix(seed, 9) % 4 + 1).map(child).collect();
+        children.rotate_left(usize::from(roll < 3));
+        format!("({} {})", pick(&["f", "g", "__block__", "__block__", "fn"]), children.join(" "))
+    }
+
+    pub(super) fn edited_copies() -> impl Iterator<Item = [Outline; 2]> {
+        let copy = |seed, edit| prepare(tree(&code(mix(seed, 0), edit, 4)), Options::default());
+        (0..300).map(move |seed| [copy(seed, 1), copy(seed, 2)])
     }
 
     #[test]
