@@ -1,7 +1,6 @@
 //! How alike two outlines are: the share of their weight that an alignment pairs up.
 
 mod greedy;
-mod items;
 mod renaming;
 mod table;
 

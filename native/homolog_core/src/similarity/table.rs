@@ -1,16 +1,58 @@
 //! The heaviest alignment of two trees that keeps ancestors above and separate subtrees apart.
 //!
-//! It is a dynamic program over all pairs of items, with a row for each item on the left and a
-//! column for each on the right. A scan fills millions of cells, so a row is filled in a few
-//! passes over all its columns, which do not branch on the shape of the right tree.
+//! It is a dynamic program over all pairs of nodes, so it first shrinks both trees: a subtree that
+//! occurs equally often in each becomes one node. Of a copy with a few edits, little is left.
+//! Each left node then has a row, which is filled in a few straight passes over all the columns.
 
 use super::Alignment;
-use super::items::{Item, shrink};
 use super::renaming::Renaming;
-use crate::outline::{Outline, Sort, Weight};
+use crate::outline::{Key, Node, Outline, Sort, Weight};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::cmp::Reverse;
 use std::iter::{successors, zip};
+use std::ops::Range;
+
+/// Lighter subtrees recur by chance, and are better left free to match in part.
+const MIN_FOLDED_WEIGHT: Weight = 6;
+
+struct Item {
+    /// Its nodes in the outline: one, or a whole folded subtree.
+    nodes: Range<usize>,
+    /// The label, or the shape if folded.
+    key: Key,
+    sort: Sort,
+    /// The root is its own.
+    parent: usize,
+    children: Range<usize>,
+    /// A column with the same key. That column leads to the next one in turn.
+    same_key: Option<usize>,
+}
+
+impl Item {
+    fn can_reorder(&self) -> bool {
+        matches!(self.sort, Sort::Sequence | Sort::Lambda | Sort::Map) && self.children.len() > 1
+    }
+}
+
+/// A shrunken tree, breadth first: each item's children are adjacent, and after it.
+fn shrink(outline: &Outline, folds: impl Fn(&Node) -> bool) -> Vec<Item> {
+    let item = |index: usize, parent| {
+        let node = &outline.0[index];
+        let (end, key) =
+            if folds(node) { (outline.after(index), node.shape) } else { (index + 1, node.label) };
+        Item { nodes: index..end, key, sort: node.sort, parent, children: 0..0, same_key: None }
+    };
+    let mut items = Vec::with_capacity(outline.0.len());
+    items.push(item(0, 0));
+    let mut next = 0;
+    while let Some(Item { nodes, .. }) = items.get(next) {
+        let (below, first) = (nodes.end..outline.after(nodes.start), items.len());
+        items.extend(outline.roots(below).map(|child| item(child, next)));
+        items[next].children = first..items.len();
+        next += 1;
+    }
+    items
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Level {
@@ -20,72 +62,43 @@ enum Level {
     Forests,
 }
 
-/// Where the weights of one row start. The default is a row of zeros, which many share.
-#[derive(Clone, Copy, Default)]
-struct Starts {
-    trees: usize,
-    forests: usize,
-}
-
 pub struct Table<'o> {
     outlines: [&'o Outline; 2],
     left: Vec<Item>,
     right: Vec<Item>,
-    columns: Columns,
-    starts: Vec<Starts>,
-    weights: Vec<Weight>,
-}
-
-/// What the passes over a row need to know of the right tree.
-struct Columns {
+    /// The columns that have children, the deepest first.
+    parents: Vec<usize>,
     /// All ones for a column that has a sibling before it, and otherwise 0.
     sibling_masks: Vec<Weight>,
-    /// The columns that have children, the deepest first.
-    parents: Vec<Parent>,
-    reorderable: Vec<usize>,
-    /// For each row, the first column with the same key.
-    first_match: Vec<Option<usize>>,
-    /// For each column, the next one with the same key.
-    next_match: Vec<Option<usize>>,
-}
-
-struct Parent {
-    column: usize,
-    last_child: usize,
-    above: usize,
-}
-
-impl Columns {
-    fn new(left: &[Item], right: &[Item]) -> Self {
-        let mut by_key = FxHashMap::with_capacity_and_hasher(right.len(), FxBuildHasher);
-        let mut sibling_masks = vec![Weight::MAX; right.len()];
-        let (mut parents, mut reorderable) = (Vec::with_capacity(right.len()), Vec::new());
-        let mut next_match = vec![None; right.len()];
-        for (column, item) in right.iter().enumerate().rev() {
-            next_match[column] = by_key.insert(item.key, column);
-            if !item.children.is_empty() {
-                sibling_masks[item.children.start] = 0;
-                parents.push(Parent {
-                    column,
-                    last_child: item.children.end - 1,
-                    above: item.parent,
-                });
-                reorderable.extend(item.can_reorder().then_some(column));
-            }
-        }
-        let first_match = left.iter().map(|item| by_key.get(&item.key).copied()).collect();
-        Self { sibling_masks, parents, reorderable, first_match, next_match }
-    }
+    /// Where the weights of each row start, by level. At 0 is a row of zeros, which many share.
+    starts: Vec<[usize; 2]>,
+    weights: Vec<Weight>,
 }
 
 impl<'o> Table<'o> {
     /// None if it would need more than `max_cells`.
     pub fn new(left: &'o Outline, right: &'o Outline, max_cells: usize) -> Option<Self> {
-        let (outlines, [left, right]) = ([left, right], shrink(left, right));
+        let is_heavy = |node: &&Node| node.weight >= MIN_FOLDED_WEIGHT;
+        let mut surplus = FxHashMap::with_capacity_and_hasher(left.0.len(), FxBuildHasher);
+        for (side, sign) in [(left, 1), (right, -1)] {
+            for node in side.0.iter().filter(is_heavy) {
+                *surplus.entry(node.shape).or_insert(0) += sign;
+            }
+        }
+        let folds = |node: &Node| is_heavy(&node) && surplus[&node.shape] == 0;
+        let outlines = [left, right];
+        let [mut left, mut right] = outlines.map(|side| shrink(side, folds));
         let cells = left.len().checked_mul(right.len()).filter(|&cells| cells <= max_cells)?;
-        let (columns, starts) = (Columns::new(&left, &right), vec![Starts::default(); left.len()]);
-        let weights = Vec::with_capacity(2 * cells + right.len());
-        Some(Self { outlines, left, right, columns, starts, weights })
+
+        let mut by_key = FxHashMap::with_capacity_and_hasher(right.len(), FxBuildHasher);
+        zip(&mut right, 0..).for_each(|(item, at)| item.same_key = by_key.insert(item.key, at));
+        left.iter_mut().for_each(|item| item.same_key = by_key.get(&item.key).copied());
+        let mut parents: Vec<_> = right[1..].iter().rev().map(|item| item.parent).collect();
+        parents.dedup();
+        let mut sibling_masks = vec![Weight::MAX; right.len()];
+        parents.iter().for_each(|&column| sibling_masks[right[column].children.start] = 0);
+        let (starts, weights) = (vec![[0; 2]; left.len()], Vec::with_capacity(2 * cells));
+        Some(Self { outlines, left, right, parents, sibling_masks, starts, weights })
     }
 
     /// Without a renaming, any variable pairs with any other. None if the alignment would weigh
@@ -93,25 +106,25 @@ impl<'o> Table<'o> {
     pub fn align(&mut self, renaming: Option<&Renaming>, wanted: Weight) -> Option<Alignment> {
         let mut line = vec![0; self.right.len()];
         self.weights.clone_from(&line);
-        // Half of the items are leaves, and most of those can share the row of an equal one.
-        let mut leaves = FxHashMap::with_capacity_and_hasher(self.left.len() / 2, FxBuildHasher);
+        // Small subtrees such as `x` and `{:ok, x}` recur, and equal ones share a row.
+        let mut shared = FxHashMap::with_capacity_and_hasher(self.left.len(), FxBuildHasher);
         // No subtree wins more in the end than it wins against the whole right tree.
         let mut attainable = self.outlines[0].weight();
         for row in (0..self.left.len()).rev() {
-            let Item { key, weight, variable, .. } = self.left[row];
-            let children = self.left[row].children.clone();
-            if !children.is_empty() {
-                self.align_children(row, &mut line);
-                self.starts[row] = self.add_parent_row(row, &line);
-                self.add_gains(row, renaming);
-            } else if self.left[row].is_folded() {
-                self.add_leaf_row(row, renaming);
-            } else if self.columns.first_match[row].is_some() {
-                let leaf = leaves.entry((key, weight, renaming.and(variable)));
-                self.starts[row] = *leaf.or_insert_with(|| self.add_leaf_row(row, renaming));
+            let Item { ref nodes, ref children, same_key, .. } = self.left[row];
+            let (node, children) = (self.outlines[0].0[nodes.start], children.clone());
+            attainable -= if nodes.len() > 1 { node.weight } else { node.own_weight.into() };
+            if nodes.len() > 1 || children.len() > 1 {
+                self.add_row(row, &mut line, renaming);
+            } else {
+                let below = children.clone().next().map(|child| self.starts[child]);
+                let variable = renaming.map(|_| (node.sort == Sort::Variable, node.variable));
+                let key = (same_key, node.own_weight, variable, below);
+                self.starts[row] =
+                    *shared.entry(key).or_insert_with(|| self.add_row(row, &mut line, renaming));
             }
             let best = |row| self.best(Level::Trees, row, 0);
-            attainable -= weight + children.map(best).sum::<Weight>() - best(row);
+            attainable = attainable + best(row) - children.map(best).sum::<Weight>();
             if attainable < wanted {
                 return None;
             }
@@ -119,82 +132,77 @@ impl<'o> Table<'o> {
         Some(self.trace(renaming))
     }
 
-    fn add_leaf_row(&mut self, row: usize, renaming: Option<&Renaming>) -> Starts {
-        self.starts[row] = Starts { trees: self.weights.len(), ..Starts::default() };
-        self.weights.resize(self.weights.len() + self.right.len(), 0);
-        self.add_gains(row, renaming);
+    /// Fills `row` from the rows of its children, and gives its starts. `line` is scratch space.
+    fn add_row(
+        &mut self,
+        row: usize,
+        line: &mut [Weight],
+        renaming: Option<&Renaming>,
+    ) -> [usize; 2] {
+        let (start, has_children) = (self.weights.len(), !self.left[row].children.is_empty());
+        self.starts[row] = [start, if has_children { start + line.len() } else { 0 }];
+        self.weights.resize(start + line.len() * (1 + usize::from(has_children)), 0);
+        if has_children {
+            self.align_children(row, line);
+            self.pass_over(row, line);
+        }
+        // Pairing the two items themselves, which counts for the columns above too.
+        for mut column in successors(self.left[row].same_key, |&it| self.right[it].same_key) {
+            let weight = self.best(Level::Forests, row, column) + self.gain(row, column, renaming);
+            while self.weights[start + column] < weight {
+                self.weights[start + column] = weight;
+                column = self.right[column].parent;
+            }
+        }
         self.starts[row]
     }
 
     /// Aligns the children of `row` with those of every column, first in order, as a diff aligns
     /// lines. The weight for each column is left in `line`, at that column's last child.
     fn align_children(&self, row: usize, line: &mut [Weight]) {
-        let (first, masks) = (self.left[row].children.start, &self.columns.sibling_masks);
+        let Range { start: first, end } = self.left[row].children;
         // Most rows have one child or two, and the first needs no line above it.
-        let mut before = 0;
-        for (cell, (paired, mask)) in zip(&mut *line, zip(self.row(Level::Trees, first), masks)) {
+        let (cells, mut before) = (zip(self.row(Level::Trees, first), &self.sibling_masks), 0);
+        for (cell, (paired, mask)) in zip(&mut *line, cells) {
             before = (before & mask).max(*paired);
             *cell = before;
         }
-        for child in first + 1..self.left[row].children.end {
+        for child in first + 1..end {
+            let cells = zip(self.row(Level::Trees, child), &self.sibling_masks);
             let (mut diagonal, mut before) = (0, 0);
-            for (above, (paired, mask)) in
-                zip(&mut *line, zip(self.row(Level::Trees, child), masks))
-            {
+            for (above, (paired, mask)) in zip(&mut *line, cells) {
                 before = (before & mask).max(((diagonal & mask) + paired).max(*above));
                 diagonal = std::mem::replace(above, before);
             }
         }
-        if self.left[row].can_reorder() {
-            for &column in &self.columns.reorderable {
-                let best = &mut line[self.right[column].children.end - 1];
-                if self.reordering_may_beat(*best, row, column) {
-                    *best = self.heaviest_pairs(row, column).weight.max(*best);
-                }
-            }
+        for &column in if self.left[row].can_reorder() { &self.parents[..] } else { &[] } {
+            let best = &mut line[self.right[column].children.end - 1];
+            *best = self.reordered(row, column).map_or(0, |found| found.weight).max(*best);
         }
     }
 
-    /// Adds what `row` wins without pairing its own item.
-    fn add_parent_row(&mut self, row: usize, line: &[Weight]) -> Starts {
-        let (start, width) = (self.weights.len(), line.len());
-        self.weights.resize(start + 2 * width, 0);
-        let (earlier, added) = self.weights.split_at_mut(start);
-        let (trees, forests) = added.split_at_mut(width);
-        for &Parent { column, last_child, above } in &self.columns.parents {
-            let best = forests[column].max(line[last_child]);
-            forests[column] = best;
-            // Passing over the item above, whose turn comes later.
-            forests[above] = forests[above].max(best);
+    /// Fills `row` with the best of `line` and of passing over an item on either side.
+    fn pass_over(&mut self, row: usize, line: &[Weight]) {
+        let (earlier, added) = self.weights.split_at_mut(self.starts[row][Level::Trees as usize]);
+        let (trees, forests) = added.split_at_mut(line.len());
+        for &column in &self.parents {
+            let Item { parent, ref children, .. } = self.right[column];
+            forests[column] = forests[column].max(line[children.end - 1]);
+            forests[parent] = forests[parent].max(forests[column]);
         }
         trees.copy_from_slice(forests);
-        // Passing over the left item.
-        for child in &self.starts[self.left[row].children.clone()] {
-            for (cells, start) in [(&mut *trees, child.trees), (&mut *forests, child.forests)] {
-                if start > 0 {
-                    zip(cells, &earlier[start..]).for_each(|(cell, won)| *cell = *won.max(cell));
+        for &child in &self.starts[self.left[row].children.clone()] {
+            for (cells, start) in zip([&mut *trees, &mut *forests], child) {
+                let below = if start == 0 { &[] } else { &earlier[start..] };
+                for (cell, won) in zip(cells, below) {
+                    *cell = *won.max(cell);
                 }
-            }
-        }
-        Starts { trees: start, forests: start + width }
-    }
-
-    /// Pairs the item of `row` with each that has its key, and passes the weight up the right tree.
-    fn add_gains(&mut self, row: usize, renaming: Option<&Renaming>) {
-        let Columns { first_match, next_match, .. } = &self.columns;
-        for mut column in successors(first_match[row], |&column| next_match[column]) {
-            let weight = self.best(Level::Forests, row, column) + self.gain(row, column, renaming);
-            let trees = &mut self.weights[self.starts[row].trees..];
-            while trees[column] < weight {
-                trees[column] = weight;
-                column = self.right[column].parent;
             }
         }
     }
 
     fn row(&self, level: Level, row: usize) -> &[Weight] {
-        let Starts { trees, forests } = self.starts[row];
-        &self.weights[if level == Level::Trees { trees } else { forests }..]
+        &self.weights[self.starts[row][level as usize]..]
     }
 
     fn best(&self, level: Level, row: usize, column: usize) -> Weight {
@@ -208,14 +216,10 @@ impl<'o> Table<'o> {
     }
 
     /// The weight won by pairing the two items themselves.
-    #[inline]
+    #[inline(always)]
     fn gain(&self, row: usize, column: usize, renaming: Option<&Renaming>) -> Weight {
-        let (left, right) = (&self.left[row], &self.right[column]);
-        if left.key != right.key {
+        if self.left[row].key != self.right[column].key {
             return 0;
-        }
-        if !left.is_folded() && renaming.and(left.variable).is_none() {
-            return left.weight.min(right.weight);
         }
         let weigh = |(in_left, in_right): (usize, usize)| {
             let (from, to) = (&self.outlines[0].0[in_left], &self.outlines[1].0[in_right]);
@@ -242,25 +246,19 @@ impl<'o> Table<'o> {
         grid.resize(width, 0);
         for child_row in rows.clone() {
             grid.push(0);
-            for child_column in columns.clone() {
+            for trees in &self.row(Level::Trees, child_row)[columns.clone()] {
                 let here = grid.len();
-                let paired =
-                    grid[here - width - 1] + self.best(Level::Trees, child_row, child_column);
+                let paired = grid[here - width - 1] + trees;
                 grid.push(paired.max(grid[here - width]).max(grid[here - 1]));
             }
         }
         grid[grid.len() - 1]
     }
 
-    fn ordered_pairs(
-        &self,
-        row: usize,
-        column: usize,
-        grid: &[Weight],
-        mut pair: impl FnMut((usize, usize)),
-    ) {
+    fn ordered_pairs(&self, row: usize, column: usize, grid: &[Weight]) -> Vec<(usize, usize)> {
         let (rows, columns) = (&self.left[row].children, &self.right[column].children);
         let (width, mut down, mut across) = (columns.len() + 1, rows.len(), columns.len());
+        let mut pairs = Vec::new();
         while down > 0 && across > 0 {
             let here = down * width + across;
             if grid[here] == grid[here - width] {
@@ -269,23 +267,17 @@ impl<'o> Table<'o> {
                 across -= 1;
             } else {
                 (down, across) = (down - 1, across - 1);
-                pair((rows.start + down, columns.start + across));
+                pairs.push((rows.start + down, columns.start + across));
             }
         }
-    }
-
-    /// At best each child on the left gets its heaviest pair, and a change of order costs one.
-    fn reordering_may_beat(&self, in_order: Weight, row: usize, column: usize) -> bool {
-        let heaviest = |child: usize| {
-            let trees = self.row(Level::Trees, child);
-            trees[self.right[column].children.clone()].iter().copied().fold(0, Weight::max)
-        };
-        let weights = self.left[row].children.clone().map(heaviest);
-        weights.filter(|&weight| weight > 1).sum::<Weight>() > in_order + 1
+        pairs
     }
 
     /// Pairs statements, arms or fields in any order, the heaviest pair first.
-    fn heaviest_pairs(&self, row: usize, column: usize) -> Reordered {
+    fn reordered(&self, row: usize, column: usize) -> Option<Reordered> {
+        if !self.left[row].can_reorder() || !self.right[column].can_reorder() {
+            return None;
+        }
         let (rows, columns) = (&self.left[row].children, &self.right[column].children);
         let weight = |&(row, column): &(usize, usize)| self.best(Level::Trees, row, column);
         let mut pairs = Vec::with_capacity(rows.len() * columns.len());
@@ -303,7 +295,7 @@ impl<'o> Table<'o> {
         pairs.sort_unstable();
         let reorderings = pairs.windows(2).filter(|next| next[1].1 < next[0].1).count() as Weight;
         let weight = pairs.iter().map(weight).sum::<Weight>() - reorderings;
-        Reordered { weight, reorderings, pairs }
+        Some(Reordered { weight, reorderings, pairs })
     }
 
     /// Reads the choices back out of the filled table.
@@ -313,38 +305,39 @@ impl<'o> Table<'o> {
         let mut grid = Vec::new();
         let mut pending = vec![(Level::Trees, 0, 0)];
         while let Some((level, row, column)) = pending.pop() {
-            let (best, forests) =
-                (self.best(level, row, column), self.best(Level::Forests, row, column));
-            let follow = |(row, column)| pending.push((Level::Trees, row, column));
-            match level {
-                _ if best == 0 => {}
-                Level::Trees if best == forests + self.gain(row, column, renaming) => {
-                    alignment.pairs.extend(self.node_pairs(row, column).filter(|_| best > forests));
+            let best = self.best(level, row, column);
+            let gain = self.gain(row, column, renaming);
+            let children = match level {
+                _ if best == 0 => continue,
+                Level::Trees if best == self.best(Level::Forests, row, column) + gain => {
+                    alignment.pairs.extend(self.node_pairs(row, column).filter(|_| gain > 0));
                     pending.push((Level::Forests, row, column));
+                    continue;
                 }
+                Level::Trees => None,
                 Level::Forests if self.fill_grid(row, column, &mut grid) == best => {
-                    self.ordered_pairs(row, column, &grid, follow);
+                    Some(self.ordered_pairs(row, column, &grid))
                 }
-                _ => match self.reordered(level, row, column).filter(|it| it.weight == best) {
-                    Some(reordered) => {
-                        alignment.reorderings += reordered.reorderings;
-                        reordered.pairs.into_iter().for_each(follow);
-                    }
-                    None => {
-                        let mut descents = self.descents(row, column);
-                        let taken =
-                            descents.find(|&(row, column)| self.best(level, row, column) == best);
-                        pending.extend(taken.map(|(row, column)| (level, row, column)));
-                    }
-                },
+                Level::Forests => {
+                    let reordered =
+                        self.reordered(row, column).filter(|found| found.weight == best);
+                    alignment.reorderings +=
+                        reordered.as_ref().map_or(0, |found| found.reorderings);
+                    reordered.map(|found| found.pairs)
+                }
+            };
+            match children {
+                Some(pairs) => pending
+                    .extend(pairs.into_iter().map(|(row, column)| (Level::Trees, row, column))),
+                None => {
+                    let mut descents = self.descents(row, column);
+                    let taken =
+                        descents.find(|&(row, column)| self.best(level, row, column) == best);
+                    pending.extend(taken.map(|(row, column)| (level, row, column)));
+                }
             }
         }
         alignment
-    }
-
-    fn reordered(&self, level: Level, row: usize, column: usize) -> Option<Reordered> {
-        let can_reorder = self.left[row].can_reorder() && self.right[column].can_reorder();
-        (level == Level::Forests && can_reorder).then(|| self.heaviest_pairs(row, column))
     }
 }
 
@@ -368,7 +361,7 @@ mod tests {
                     descents.map(|(row, column)| table.best(level, row, column)).max().unwrap_or(0)
                 };
                 let in_order = table.fill_grid(row, column, &mut Vec::new());
-                let reordered = table.reordered(Level::Forests, row, column);
+                let reordered = table.reordered(row, column);
                 let paired = in_order.max(reordered.map_or(0, |found| found.weight));
                 let forests = passing_over(Level::Forests).max(paired);
                 let trees = forests + table.gain(row, column, renaming);
