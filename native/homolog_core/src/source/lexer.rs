@@ -61,13 +61,14 @@ impl Lexed {
 }
 
 pub fn lex(text: &str, quirks: ParserQuirks) -> Lexed {
-    let tokens = Vec::with_capacity(text.len() / 8);
+    let tokens = Vec::with_capacity(text.len() / 6);
     let output = Lexed { tokens, comments: Vec::new(), lines: Lines::new(text.len()) };
     let mut lexer = Lexer {
         text,
         quirks,
         offset: 0,
-        reported: Position { line: 1, column: 1 },
+        line: 1,
+        margin: 0,
         parenthesis: None,
         interpolations: Vec::new(),
         output,
@@ -80,16 +81,6 @@ pub fn lex(text: &str, quirks: ParserQuirks) -> Lexed {
     }
     lexer.output
 }
-
-/// Longest first. Any other punctuation is an operator of one character.
-const OPERATORS: &[&str] = &[
-    "===", "!==", "&&&", "|||", "^^^", "~~~", "<<<", ">>>", "~>>", "<<~", "<~>", "<|>", "+++",
-    "---", "...", "==", "!=", "=~", "<=", ">=", "&&", "||", "++", "--", "<>", "|>", "~>", "<~",
-    "<-", "->", "=>", "::", "..", "//", "**", "\\\\", "<<", ">>", "%{",
-];
-
-/// One token as an atom or a key, several elsewhere.
-const SPECIAL_NAMES: &[&str] = &["<<>>", "%{}", "{}", "..//"];
 
 #[derive(Clone, Copy)]
 struct Quoted {
@@ -110,7 +101,9 @@ struct Lexer<'t> {
     text: &'t str,
     quirks: ParserQuirks,
     offset: usize,
-    reported: Position,
+    line: u32,
+    /// Where the line would start if each column so far were one byte.
+    margin: usize,
     parenthesis: Option<u32>,
     interpolations: Vec<Interpolation>,
     output: Lexed,
@@ -123,61 +116,63 @@ impl<'t> Lexer<'t> {
 
     fn step(&mut self, byte: u8) {
         match byte {
-            b' ' | b'\t' | b'\r' | b'\n' => self.character(),
+            b' ' | b'\t' | b'\r' => self.skip(1),
+            b'\n' => {
+                self.character();
+                self.skip_while(|&byte| byte == b' ');
+            }
             b'\\' if matches!(self.rest(), [_, b'\r' | b'\n', ..]) => self.skip(1),
             b'#' => self.comment(),
             _ => {
                 let token = self.open_token();
                 self.token(token, byte);
                 self.close_token(token);
+                // Half of all tokens have a space after them. This passes it without a branch.
+                self.skip(usize::from(self.rest().first() == Some(&b' ')));
             }
         }
     }
 
     fn token(&mut self, token: usize, first: u8) {
-        match self.rest() {
-            [b'"' | b'\'', ..] => self.open_quoted(token, false, true),
-            [b':', b'"' | b'\'', ..] => {
+        match (first, self.rest().get(1)) {
+            (b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.., _) => {
+                self.word();
+                self.key_colon();
+            }
+            (b'"' | b'\'', _) => self.open_quoted(token, false, true),
+            (b':', Some(b'"' | b'\'')) => {
                 self.skip(1);
                 self.open_quoted(token, false, true);
             }
-            [b'~', letter, ..] if letter.is_ascii_alphabetic() => {
+            (b'~', Some(letter)) if letter.is_ascii_alphabetic() => {
                 self.skip(1);
                 self.skip_while(u8::is_ascii_alphanumeric);
                 self.open_quoted(token, true, letter.is_ascii_lowercase());
             }
-            [b'?', escape, ..] => {
+            (b'?', Some(escape)) => {
                 self.skip(if *escape == b'\\' { 2 } else { 1 });
                 self.character();
             }
-            [b'&', digit, ..] | [digit, ..] if digit.is_ascii_digit() => self.number(),
-            [b':', b':', b':', ..] => self.skip(3),
-            [b':', next, ..] if *next != b':' => {
+            (b'&', Some(b'0'..=b'9')) | (b'0'..=b'9', _) => self.number(),
+            (b':', Some(b':')) if self.rest().starts_with(b":::") => self.skip(3),
+            (b':', Some(next)) if *next != b':' => {
                 self.skip(1);
                 self.name();
             }
-            [b'(', ..] => {
+            (b'(', _) => {
                 self.skip(1);
                 self.parenthesis = Some(token as u32);
             }
-            [b')', ..] => self.close_parenthesis(token),
-            [b'}', ..] => self.close_brace(token),
-            _ if is_word(first) => {
-                self.word();
-                self.key_colon();
-            }
+            (b')', _) => self.close_parenthesis(token),
+            (b'}', _) => self.close_brace(token),
             _ => self.operator(),
         }
     }
 
     fn operator(&mut self) {
         let rest = self.rest();
-        let is_key =
-            |name: &&&str| rest.strip_prefix(name.as_bytes()).is_some_and(starts_with_key_colon);
-        let length = SPECIAL_NAMES
-            .iter()
-            .find(is_key)
-            .map_or_else(|| operator_length(rest), |name| name.len());
+        let key = special_name(rest).filter(|&length| starts_with_key_colon(&rest[length..]));
+        let length = key.unwrap_or_else(|| operator_length(rest));
         if rest[length - 1] == b'{'
             && let Some(interpolation) = self.interpolations.last_mut()
         {
@@ -190,15 +185,17 @@ impl<'t> Lexer<'t> {
     /// What follows the colon of an atom.
     fn name(&mut self) {
         let rest = self.rest();
-        match SPECIAL_NAMES.iter().find(|name| rest.starts_with(name.as_bytes())) {
-            Some(name) => self.skip(name.len()),
+        match special_name(rest) {
+            Some(length) => self.skip(length),
             None if is_word(rest[0]) => self.word(),
             None if rest[0].is_ascii_punctuation() => self.skip(operator_length(rest)),
             None => {}
         }
     }
 
+    #[inline(always)]
     fn word(&mut self) {
+        self.skip_while(|&byte| byte.is_ascii_alphanumeric() | (byte == b'_'));
         // `user@host` is one token only as an atom or a key, and an error otherwise.
         while self.rest().first().is_some_and(|&byte| is_word(byte) || byte == b'@') {
             self.character();
@@ -233,6 +230,7 @@ impl<'t> Lexer<'t> {
         let start = self.offset as u32;
         while !matches!(self.rest(), [] | [b'\n', ..] | [b'\r', b'\n', ..]) {
             self.grapheme();
+            self.skip_plain(|byte| byte == b'\r');
         }
         self.output.comments.push(ByteRange { start, end: self.offset as u32 });
     }
@@ -271,13 +269,7 @@ impl<'t> Lexer<'t> {
     /// Reads to the end of the string, or to its next interpolation.
     fn quoted(&mut self, string: Quoted) {
         loop {
-            // A letter with a combining mark after it is not plain.
-            let is_plain = |pair: &&[u8]| {
-                pair.is_ascii()
-                    && !matches!(pair[0], b'\\' | b'#' | b'\n')
-                    && pair[0] != string.closer
-            };
-            self.skip(self.rest().windows(2).take_while(is_plain).count());
+            self.skip_plain(|byte| (byte == b'\\') | (byte == b'#') | (byte == string.closer));
             match self.rest() {
                 [] => break,
                 [b'\n', ..] => {
@@ -293,8 +285,7 @@ impl<'t> Lexer<'t> {
                 [byte, ..] if *byte == string.closer && !string.is_heredoc => break self.skip(1),
                 [b'\\', b'#', b'{', ..] if string.interpolates => {
                     self.skip(3);
-                    self.reported.column -=
-                        if self.quirks.short_escaped_interpolation { 2 } else { 0 };
+                    self.margin += if self.quirks.short_escaped_interpolation { 2 } else { 0 };
                 }
                 [b'#', b'{', ..] if string.interpolates => {
                     let token = self.open_token();
@@ -332,7 +323,7 @@ impl<'t> Lexer<'t> {
             None => {}
             Some('\n') => {
                 self.offset += 1;
-                self.reported = Position { line: self.reported.line + 1, column: 1 };
+                (self.line, self.margin) = (self.line + 1, self.offset);
                 self.output.lines.start_line(self.offset);
             }
             Some(character) => self.column_of(character.len_utf8()),
@@ -341,8 +332,8 @@ impl<'t> Lexer<'t> {
 
     fn column_of(&mut self, bytes: usize) {
         self.offset += bytes;
-        self.reported.column += 1;
         if bytes > 1 {
+            self.margin += bytes - 1;
             self.output.lines.add_wide(self.offset, bytes);
         }
     }
@@ -350,17 +341,33 @@ impl<'t> Lexer<'t> {
     /// Passes ASCII characters other than a newline.
     fn skip(&mut self, count: usize) {
         self.offset += count;
-        self.reported.column += count as u32;
     }
 
+    /// Tests a block of bytes at a time, which takes vector instructions and fewer branches.
+    #[inline(always)]
     fn skip_while(&mut self, passes: impl Fn(&u8) -> bool) {
+        while let Some(block) = self.rest().first_chunk::<16>() {
+            let stops = u128::from_le_bytes(block.map(|byte| if passes(&byte) { 0 } else { 0xFF }));
+            self.skip(stops.trailing_zeros() as usize / 8);
+            if stops != 0 {
+                return;
+            }
+        }
         self.skip(self.rest().iter().take_while(|byte| passes(byte)).count());
+    }
+
+    /// Passes ASCII up to a newline or a `stop`, except a letter that a combining mark may follow.
+    fn skip_plain(&mut self, stop: impl Fn(u8) -> bool) {
+        let start = self.offset;
+        self.skip_while(|&byte| byte.is_ascii() & (byte != b'\n') & !stop(byte));
+        let may_combine = self.rest().first().is_some_and(|next| !next.is_ascii());
+        self.offset = start.max(self.offset - usize::from(may_combine));
     }
 
     fn open_token(&mut self) -> usize {
         let range = ByteRange { start: self.offset as u32, end: 0 };
-        let token =
-            Token { range, reported: self.reported, inside: self.parenthesis, closed_by: None };
+        let reported = Position { line: self.line, column: (self.offset - self.margin) as u32 + 1 };
+        let token = Token { range, reported, inside: self.parenthesis, closed_by: None };
         self.output.tokens.push(token);
         self.output.tokens.len() - 1
     }
@@ -392,11 +399,26 @@ fn starts_with_key_colon(text: &[u8]) -> bool {
     matches!(text, [b':', space, ..] if space.is_ascii_whitespace())
 }
 
+/// Punctuation that is not listed here is an operator of one character.
 fn operator_length(text: &[u8]) -> usize {
-    if !text.get(1).is_some_and(u8::is_ascii_punctuation) {
-        return 1;
+    match (text.get(..3).unwrap_or_default(), text.get(..2).unwrap_or_default()) {
+        (b"===" | b"!==" | b"&&&" | b"|||" | b"^^^" | b"~~~" | b"<<<" | b">>>", _) => 3,
+        (b"~>>" | b"<<~" | b"<~>" | b"<|>" | b"+++" | b"---" | b"...", _) => 3,
+        (_, b"==" | b"!=" | b"=~" | b"<=" | b">=" | b"&&" | b"||" | b"++" | b"--" | b"<>") => 2,
+        (_, b"|>" | b"~>" | b"<~" | b"<-" | b"->" | b"=>" | b"::" | b".." | b"//" | b"**") => 2,
+        (_, b"\\\\" | b"<<" | b">>" | b"%{") => 2,
+        _ => 1,
     }
-    OPERATORS.iter().find(|name| text.starts_with(name.as_bytes())).map_or(1, |name| name.len())
+}
+
+/// The length of a name that is one token as an atom or a key, and several elsewhere.
+fn special_name(text: &[u8]) -> Option<usize> {
+    match text {
+        [b'<', b'<', b'>', b'>', ..] | [b'.', b'.', b'/', b'/', ..] => Some(4),
+        [b'%', b'{', b'}', ..] => Some(3),
+        [b'{', b'}', ..] => Some(2),
+        _ => None,
+    }
 }
 
 fn before_second_consonant(grapheme: &str) -> &str {
