@@ -9,7 +9,7 @@ use crate::tree::{Kind, Symbol, Variable, sym};
 impl Parser<'_, '_> {
     /// What starts with a name.
     pub(super) fn local(&mut self, blocks: Blocks) -> Option<Expression> {
-        let name = self.pool.intern(self.cursor.text);
+        let name = self.pool.symbol(self.cursor.text);
         let token = self.cursor.advance();
         if !self.has_arguments(blocks)? {
             return Some(Expression::closed(self.variable(name, token)));
@@ -38,7 +38,7 @@ impl Parser<'_, '_> {
     fn access(&mut self, subject: Id) -> Option<Id> {
         let open = self.cursor.advance();
         let key = if self.cursor.class == Class::Key { self.keywords()? } else { self.element()? };
-        let (close, get) = (self.cursor.take("]")?, self.pool.intern("get"));
+        let (close, get) = (self.cursor.take("]")?, self.pool.symbol("get"));
         let call = self.implied_call([sym::ACCESS, get], open, &[subject, key]);
         self.draft.end_at(call.callee, close);
         Some(self.draft.end_at(call.id, close))
@@ -75,7 +75,7 @@ impl Parser<'_, '_> {
             return self.elements(call, "}").map(Expression::closed);
         }
         require(self.names_remote_function())?;
-        let name = self.draft.implied(Kind::Atom(self.pool.intern(self.cursor.text)), &[]);
+        let name = self.draft.implied(Kind::Atom(self.pool.symbol(self.cursor.text)), &[]);
         self.draft.adopt(callee, name);
         let call = self.draft.add(Kind::Apply, self.cursor.advance(), &[callee]);
         if self.has_arguments(blocks)? {
@@ -108,7 +108,7 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn add_segment(&mut self, alias: Id) -> Id {
-        let segment = self.draft.implied(Kind::Atom(self.pool.intern(self.cursor.text)), &[]);
+        let segment = self.draft.implied(Kind::Atom(self.pool.symbol(self.cursor.text)), &[]);
         self.draft.adopt(alias, segment);
         self.draft.end_at(alias, self.cursor.advance())
     }

@@ -113,18 +113,19 @@ fn continues_line(gap: &[u8]) -> bool {
 }
 
 fn classify(text: &str, following: &[u8]) -> Class {
-    match text.as_bytes() {
-        [] => Class::EndOfText,
-        [b'"', .., b':'] => Class::Key,
-        [b'"' | b'\'', ..] | [b':', b'"', ..] => Class::Quoted,
-        [b'~', letter, ..] if letter.is_ascii_alphabetic() => Class::Quoted,
-        [b'?', _, ..] => Class::Character,
-        [b'&', b'0'..=b'9', ..] => Class::Argument,
-        [b'0'..=b'9', ..] => Class::Number,
-        b"::" => classify_mark(text, following),
-        [b':', ..] => if_atom(&text[1..], Class::Atom),
-        [.., b':'] => if_atom(&text[..text.len() - 1], Class::Key),
-        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => classify_word(text, following),
+    let Some((first, rest)) = text.as_bytes().split_first() else { return Class::EndOfText };
+    let is_key = rest.last() == Some(&b':');
+    match first {
+        b'a'..=b'z' | b'A'..=b'Z' | b'_' if !is_key => classify_word(text, following),
+        b'"' if is_key => Class::Key,
+        b'"' | b'\'' => Class::Quoted,
+        b':' if rest.starts_with(b"\"") => Class::Quoted,
+        b':' if rest != b":" => if_atom(&text[1..], Class::Atom),
+        b'~' if rest.first().is_some_and(u8::is_ascii_alphabetic) => Class::Quoted,
+        b'?' if !rest.is_empty() => Class::Character,
+        b'&' if rest.first().is_some_and(u8::is_ascii_digit) => Class::Argument,
+        b'0'..=b'9' => Class::Number,
+        _ if is_key && text != "::" => if_atom(&text[..text.len() - 1], Class::Key),
         _ => classify_mark(text, following),
     }
 }

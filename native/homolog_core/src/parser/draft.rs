@@ -2,12 +2,14 @@
 
 use super::cursor::TokenIndex;
 use crate::limits::{MAX_DEPTH, MAX_NODES};
-use crate::source::{Anchors, Position, Token};
 use crate::syntax::Hint;
 use crate::tree::{Builder, Kind, Nodes, PerNode};
 
 #[derive(Clone, Copy)]
 pub struct Id(u32);
+
+/// A node's main token and its last, as in `Anchors`.
+pub type OwnTokens = [Option<TokenIndex>; 2];
 
 struct Node {
     kind: Kind,
@@ -27,6 +29,7 @@ impl Draft {
     }
 
     /// Adds a node that has no token of its own.
+    #[inline(always)]
     pub fn implied(&mut self, kind: Kind, children: &[Id]) -> Id {
         let (main, last, last_child, previous_sibling) = (None, None, None, None);
         let hint = Hint::None;
@@ -36,6 +39,7 @@ impl Draft {
         id
     }
 
+    #[inline(always)]
     pub fn add(&mut self, kind: Kind, token: TokenIndex, children: &[Id]) -> Id {
         let id = self.implied(kind, children);
         self.start_at(id, token);
@@ -91,24 +95,17 @@ impl Draft {
     }
 
     /// None for a tree near the limits, which are judged in one place: where terms are decoded.
-    pub fn finish(
-        &self,
-        root: Id,
-        tokens: &[Token],
-    ) -> Option<(Nodes, PerNode<Hint>, PerNode<Anchors>)> {
+    pub fn finish(self, root: Id) -> Option<(Nodes, PerNode<Hint>, PerNode<OwnTokens>)> {
         let count = Some(self.0.len()).filter(|&count| count <= MAX_NODES)?;
         let mut nodes = Builder::with_capacity(count);
         let (mut hints, mut anchors) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        let position = |token: Option<TokenIndex>| {
-            token.map_or(Position::default(), |index| tokens[index as usize].reported)
-        };
         let mut pending = vec![(root, 0)];
         while let Some((id, depth)) = pending.pop() {
             super::require(depth <= MAX_DEPTH)?;
             let node = &self.0[id.0 as usize];
             nodes.push(node.kind, node.arity);
             hints.push(node.hint);
-            anchors.push(Anchors { main: position(node.main), last: position(node.last) });
+            anchors.push([node.main, node.last]);
             let children =
                 std::iter::successors(node.last_child, |it| self.0[it.0 as usize].previous_sibling);
             pending.extend(children.map(|child| (child, depth + 1)));

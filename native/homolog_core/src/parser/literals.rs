@@ -7,7 +7,7 @@ use crate::limits::MAX_DIGITS;
 use crate::syntax::escape::unescape;
 use crate::tree::{Kind, sym};
 
-impl Parser<'_, '_> {
+impl<'a> Parser<'a, '_> {
     pub(super) fn literal(&mut self) -> Option<Id> {
         let (text, token) = (self.cursor.text, self.cursor.index);
         let kind = match self.cursor.class {
@@ -17,7 +17,7 @@ impl Parser<'_, '_> {
                 return Some(self.add_segment(alias));
             }
             Class::OperatorAsName => {
-                let name = self.pool.intern(text);
+                let name = self.pool.symbol(text);
                 self.cursor.advance();
                 return Some(self.variable(name, token));
             }
@@ -46,8 +46,8 @@ impl Parser<'_, '_> {
     }
 
     /// Takes the token in hand as the atom `name`.
-    pub(super) fn atom(&mut self, name: &str) -> Id {
-        self.draft.add(Kind::Atom(self.pool.intern(name)), self.cursor.advance(), &[])
+    pub(super) fn atom(&mut self, name: &'a str) -> Id {
+        self.draft.add(Kind::Atom(self.pool.symbol(name)), self.cursor.advance(), &[])
     }
 }
 

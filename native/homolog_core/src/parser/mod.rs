@@ -82,16 +82,19 @@ pub fn parse(text: &str) -> Option<Parsed<'_>> {
     };
     let root = parser.statements()?;
     require(parser.cursor.class == Class::EndOfText)?;
-    let (nodes, hints, anchors) = parser.draft.finish(root, &lexed.tokens)?;
-    let tree = Tree { nodes, pool: parser.pool };
-    Some(Parsed::new(tree, hints, &anchors, text, lexed))
+    let (nodes, hints, anchors) = parser.draft.finish(root)?;
+    let ranges = PerNode(lexed.ranges(&nodes, NodeId::ROOT, |id| anchors[id], text));
+    Some(Parsed { tree: Tree { nodes, pool: parser.pool }, hints, ranges, lexed })
 }
 
 /// NUL, other line breaks than `\n`, and the marks of writing direction, which Elixir may refuse.
 fn has_disputed_character(text: &str) -> bool {
     let is_disputed = |character| matches!(character, '\u{85}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.bytes().fold(false, |found, byte| found | matches!(byte, 0 | 0x0B..=0x0D))
-        || !text.is_ascii() && text.contains(is_disputed)
+    // A search with no early exit takes vector instructions. The second looks for the last bytes
+    // of those characters, and spares most files the decoding.
+    let has = |test: fn(u8) -> bool| text.bytes().fold(0, |found, it| found | test(it) as u8) > 0;
+    has(|byte| (byte == 0) | matches!(byte, 0x0B..=0x0D))
+        || has(|last| (last == 0x85) | matches!(last, 0xA6..=0xAE)) && text.contains(is_disputed)
 }
 
 struct Parser<'a, 't> {

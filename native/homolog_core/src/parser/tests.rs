@@ -20,6 +20,14 @@ fn declines_what_is_invalid_or_depends_on_the_version() {
 }
 
 #[test]
+fn declines_each_disputed_character_but_not_its_neighbours() {
+    let parses = |character| parse(&format!("a # {character}")).is_some();
+    let marks = ('\u{2028}'..='\u{202E}').chain('\u{2066}'..='\u{2069}');
+    assert!(!marks.chain(['\0', '\r', '\u{85}']).any(parses));
+    assert!(['é', 'Å', '\u{2027}', '\u{206A}'].into_iter().all(parses));
+}
+
+#[test]
 fn a_long_chain_of_operators_is_no_nesting() {
     assert!(parse(&vec!["a"; 5_000].join(" | ")).is_some());
     assert!(parse(&vec!["a"; 20_000].join(" | ")).is_none());

@@ -31,18 +31,52 @@ pub fn ranges_below(
     text: &str,
     lexed: &Lexed,
 ) -> Vec<Option<ByteRange>> {
-    let tokens = Tokens::new(text, lexed);
-    let mut extents: Vec<Option<Extent>> = vec![None; nodes[root].size as usize];
-    for id in nodes.span(root).rev().map(NodeId::new) {
-        let mut own = [anchors[id].main, anchors[id].last].map(|position| tokens.at(position));
-        // The newest parsers place a body at the `do` before it.
-        own[0].take_if(|it| is_body(nodes, id) && tokens.spells(Some(it.first), "do"));
-        let below = nodes.children(id).map(|child| extents[child.index() - root.index()]);
-        extents[id.index() - root.index()] = (own.into_iter().chain(below).flatten())
-            .reduce(|left, right| tokens.join(left, right))
-            .map(|extent| tokens.balance(tokens.with_unrecorded(nodes, id, own[0], extent)));
+    // For each line from 0, the index of the first token that starts on it or later.
+    let mut by_line = Vec::new();
+    for (index, token) in lexed.tokens.iter().enumerate() {
+        by_line.resize(token.reported.line as usize + 1, index as u32);
     }
-    extents.iter().map(|extent| extent.map(|extent| tokens.range(extent))).collect()
+    by_line.push(lexed.tokens.len() as u32);
+    // The token that holds a position: Elixir 1.14 places `%{` at its brace.
+    let token_at = |position: Position| {
+        let &[start, end] = by_line.get(position.line as usize..)?.first_chunk()?;
+        let on_line = &lexed.tokens[start as usize..end as usize];
+        let passed = on_line.partition_point(|token| token.reported.column <= position.column);
+        Some(start + passed.checked_sub(1)? as u32)
+    };
+    lexed.ranges(nodes, root, |id| [anchors[id].main, anchors[id].last].map(token_at), text)
+}
+
+impl Lexed {
+    /// [`ranges_below`], where `own` gives the anchors of a node as indexes of tokens.
+    pub fn ranges(
+        &self,
+        nodes: &Nodes,
+        root: NodeId,
+        own: impl Fn(NodeId) -> [Option<u32>; 2],
+        text: &str,
+    ) -> Vec<Option<ByteRange>> {
+        let tokens = Tokens { text, all: &self.tokens };
+        let mut ranges = vec![None; nodes[root].size as usize];
+        // Of the subtrees whose parent is still to come. A first child is on top.
+        let mut extents = Vec::new();
+        for id in nodes.span(root).rev().map(NodeId::new) {
+            let [mut main, last] = own(id).map(|it| it.map(|first| Extent { first, last: first }));
+            let mut extent = main;
+            // Half of the nodes are one token.
+            if nodes[id].arity > 0 || last.is_some() || matches!(nodes.kind(id), Kind::Call(_)) {
+                // The newest parsers place a body at the `do` before it.
+                main.take_if(|it| is_body(nodes, id) && tokens.spells(Some(it.first), "do"));
+                let below = (0..nodes[id].arity).map(|_| extents.pop().flatten());
+                extent = below
+                    .fold(tokens.join(main, last), |left, right| tokens.join(left, right))
+                    .map(|joined| tokens.balance(tokens.with_unrecorded(nodes, id, main, joined)));
+            }
+            ranges[id.index() - root.index()] = extent.map(|extent| tokens.range(extent));
+            extents.push(extent);
+        }
+        ranges
+    }
 }
 
 /// A block that is no wrapped atom.
@@ -61,20 +95,9 @@ struct Extent {
 struct Tokens<'t> {
     text: &'t str,
     all: &'t [Token],
-    /// For each line from 0, the index of the first token that starts on it or later.
-    by_line: Vec<u32>,
 }
 
-impl<'t> Tokens<'t> {
-    fn new(text: &'t str, lexed: &'t Lexed) -> Self {
-        let mut by_line = Vec::new();
-        for (index, token) in lexed.tokens.iter().enumerate() {
-            by_line.resize(token.reported.line as usize + 1, index as u32);
-        }
-        by_line.push(lexed.tokens.len() as u32);
-        Self { text, all: &lexed.tokens, by_line }
-    }
-
+impl Tokens<'_> {
     fn get(&self, index: u32) -> &Token {
         &self.all[index as usize]
     }
@@ -84,24 +107,15 @@ impl<'t> Tokens<'t> {
         token.is_some_and(|token| token.range.of(self.text) == spelling)
     }
 
-    /// The token that holds `position`: Elixir 1.14 places `%{` at its brace.
-    fn at(&self, position: Position) -> Option<Extent> {
-        let &[start, end] = self.by_line.get(position.line as usize..)?.first_chunk()?;
-        let on_line = &self.all[start as usize..end as usize];
-        let passed = on_line.partition_point(|token| token.reported.column <= position.column);
-        let index = start + passed.checked_sub(1)? as u32;
-        Some(Extent { first: index, last: index })
-    }
-
-    fn join(&self, left: Extent, right: Extent) -> Extent {
+    fn join(&self, left: Option<Extent>, right: Option<Extent>) -> Option<Extent> {
+        let (Some(left), Some(right)) = (left, right) else { return left.or(right) };
         let reaches_further = self.get(right.last).range.end > self.get(left.last).range.end;
-        Extent {
-            first: left.first.min(right.first),
-            last: if reaches_further { right.last } else { left.last },
-        }
+        let last = if reaches_further { right.last } else { left.last };
+        Some(Extent { first: left.first.min(right.first), last })
     }
 
     /// Takes in the tokens that belong to a node but that no metadata mentions.
+    #[inline(always)]
     fn with_unrecorded(
         &self,
         nodes: &Nodes,
@@ -142,6 +156,7 @@ impl<'t> Tokens<'t> {
     }
 
     /// Widens `a + b) * c` to `(a + b) * c`.
+    #[inline(always)]
     fn balance(&self, mut extent: Extent) -> Extent {
         let pair_around = |index| {
             let open = self.get(index).inside?;

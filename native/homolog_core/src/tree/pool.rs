@@ -26,7 +26,7 @@ pub struct Pool<'a> {
     spellings: String,
     symbols: Vec<Spelling<'a>>,
     /// Built on first need. Most calls know their atoms apart by term and never look one up.
-    by_spelling: Option<FxHashMap<Box<str>, Symbol>>,
+    by_spelling: Option<FxHashMap<Cow<'a, str>, Symbol>>,
     bytes: Vec<Cow<'a, [u8]>>,
 }
 
@@ -48,15 +48,26 @@ impl<'a> Pool<'a> {
         }
         let mut index = self.by_spelling.take().unwrap_or_else(|| {
             let symbols = (0..self.symbols.len()).map(Symbol::local);
-            symbols.map(|symbol| (self.spelling(symbol).into(), symbol)).collect()
+            symbols.map(|symbol| (self.spelling(symbol).to_owned().into(), symbol)).collect()
         });
         let symbol = index.get(spelling).copied().unwrap_or_else(|| {
             let symbol = self.append(spelling);
-            index.insert(spelling.into(), symbol);
+            index.insert(spelling.to_owned().into(), symbol);
             symbol
         });
         self.by_spelling = Some(index);
         symbol
+    }
+
+    /// [`Self::intern`] without a copy, and in one lookup: a known symbol joins the index too.
+    pub fn symbol(&mut self, spelling: &'a str) -> Symbol {
+        let Some(index) = &mut self.by_spelling else { return self.intern(spelling) };
+        *index.entry(spelling.into()).or_insert_with(|| {
+            Symbol::known(spelling).unwrap_or_else(|| {
+                self.symbols.push(Spelling::Borrowed(spelling));
+                Symbol::local(self.symbols.len() - 1)
+            })
+        })
     }
 
     /// [`Self::intern`] for a spelling that is not a known symbol and was not passed here before.
@@ -76,6 +87,7 @@ impl<'a> Pool<'a> {
         Symbol::local(self.symbols.len() - 1)
     }
 
+    #[inline]
     pub fn spelling(&self, symbol: Symbol) -> &str {
         match symbol.local_index().map(|index| self.symbols[index]) {
             Some(Spelling::Borrowed(spelling)) => spelling,
@@ -122,6 +134,9 @@ mod tests {
 
         assert_eq!(pool.intern("early"), early);
         assert_eq!(pool.intern_distinct("late"), late);
+        assert_eq!(pool.symbol("late"), late);
+        assert_eq!(pool.symbol("when"), sym::WHEN);
+        assert_eq!(pool.symbol("last"), pool.intern("last"));
         assert_eq!(pool.intern("when"), sym::WHEN);
         assert_eq!((pool.spelling(early), pool.spelling(late)), ("early", "late"));
     }
