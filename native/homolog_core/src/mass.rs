@@ -12,11 +12,15 @@ pub fn mass(nodes: &Nodes) -> Mass {
 /// The mass of every subtree. One that `counts` rejects weighs nothing.
 pub fn masses(nodes: &Nodes, counts: impl Fn(NodeId) -> bool) -> PerNode<Mass> {
     let mut masses = PerNode::filled(nodes, 0);
-    for id in nodes.ids().rev().filter(|&id| counts(id)) {
-        let kind = nodes.kind(id);
-        let arguments = nodes.children(id).skip(usize::from(kind == Kind::Apply));
-        let below: Mass = arguments.map(|child| masses[child]).sum();
-        masses[id] = below + Mass::from(kind != Kind::List);
+    // The mass of a node's subtree and of all the subtrees after it. The mass of a run of siblings
+    // is the difference of two of these, so no loop over the children is needed.
+    let mut onward = PerNode(vec![0; nodes.count() + 1]);
+    for id in nodes.ids().rev() {
+        let (kind, rest) = (nodes.kind(id), onward[nodes.after(id)]);
+        let arguments = if kind == Kind::Apply { nodes.after(id.next()) } else { id.next() };
+        let mass = onward[arguments] - rest + Mass::from(kind != Kind::List);
+        masses[id] = if counts(id) { mass } else { 0 };
+        onward[id] = masses[id] + rest;
     }
     masses
 }

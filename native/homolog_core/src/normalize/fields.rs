@@ -1,12 +1,13 @@
 //! Sorts the fields of maps and structs, in an order that variable names cannot change.
 
-use crate::tree::{Builder, Kind, Node, NodeId, Nodes, Pool, Tree, sym};
+use crate::tree::{Kind, Node, NodeId, Nodes, Pool, Tree, sym};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
+use std::iter::zip;
 
 /// `original` is the tree before its literals were hidden. Its keys break ties, so that
 /// `%{"a" => x, "b" => y}` has one order however it is written.
-pub fn sort(nodes: Nodes, original: &Tree) -> Nodes {
+pub fn sort(mut nodes: Nodes, original: &Tree) -> Nodes {
     let mut view = Reordered { nodes: &nodes, orders: FxHashMap::default() };
     for id in nodes.ids().rev() {
         let Some(parent) = field_list(&nodes, id) else { continue };
@@ -21,12 +22,13 @@ pub fn sort(nodes: Nodes, original: &Tree) -> Nodes {
             view.orders.insert(parent, fields);
         }
     }
-    if view.orders.is_empty() {
-        return nodes;
-    }
-    let mut sorted = Builder::with_capacity(nodes.count());
-    view.walk(NodeId::ROOT).for_each(|node| sorted.push_from(node.origin, node.kind, node.arity));
-    sorted.finish()
+    // Only the outermost maps that change are written anew, each with all that lies in it.
+    let mut parents: Vec<_> = view.orders.keys().copied().collect();
+    parents.sort_unstable();
+    parents.dedup_by(|inner, outer| nodes.holds(*outer, *inner));
+    let sorted: Vec<Vec<_>> = parents.iter().map(|&id| view.walk(id).copied().collect()).collect();
+    zip(parents, sorted).for_each(|(id, subtree)| nodes.rearrange(id, &subtree));
+    nodes
 }
 
 /// The node whose children are the fields of the map `id`, if there is anything to sort.

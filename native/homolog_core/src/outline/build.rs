@@ -3,7 +3,7 @@
 use super::{Key, Node, Outline, Sort, mix};
 use crate::syntax::{self, definition_head, interpolated, is_block_key, local_name, remote};
 use crate::tree::{Kind, NodeId, Nodes, Pool, Symbol, Variable, sym};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 pub struct Outlined {
@@ -14,10 +14,11 @@ pub struct Outlined {
 
 /// Leaves out each subtree whose origin `keep` rejects.
 pub fn outline(nodes: &Nodes, pool: &Pool, keep: impl Fn(NodeId) -> bool) -> Outlined {
-    let mut builder =
-        Builder { nodes, pool, variables: FxHashMap::default(), children: Vec::new() };
-    let mut outlined = Outlined { outline: Outline::default(), origins: Vec::new() };
-    let mut parents = Vec::new();
+    let variables = FxHashMap::with_capacity_and_hasher(nodes.count() / 16, FxBuildHasher);
+    let mut builder = Builder { nodes, pool, variables, children: Vec::new() };
+    let (outline, origins) = (Vec::with_capacity(nodes.count()), Vec::with_capacity(nodes.count()));
+    let mut outlined = Outlined { outline: Outline(outline), origins };
+    let mut parents = Vec::with_capacity(nodes.count());
     let root = Visit {
         id: NodeId::ROOT,
         parent: 0,
@@ -29,14 +30,15 @@ pub fn outline(nodes: &Nodes, pool: &Pool, keep: impl Fn(NodeId) -> bool) -> Out
     let mut pending = vec![root];
     while let Some(visit) = pending.pop() {
         let node = builder.describe(visit);
-        builder.children.retain(|child| keep(nodes[child.id].origin));
+        let (parent, waiting) = (parents.len(), pending.len());
+        while let Some(child) = builder.children.pop() {
+            pending.extend(keep(nodes[child.id].origin).then_some(Visit { parent, ..child }));
+        }
         // What is left of a block without its boilerplate must equal that code written alone.
-        if nodes.is_call(visit.id, sym::BLOCK) && builder.children.len() == 1 {
-            pending.append(&mut builder.children);
+        if nodes.is_call(visit.id, sym::BLOCK) && pending.len() == waiting + 1 {
+            pending[waiting].parent = visit.parent;
             continue;
         }
-        let parent = parents.len();
-        pending.extend(builder.children.drain(..).rev().map(|child| Visit { parent, ..child }));
         outlined.outline.0.push(Node {
             in_pattern: visit.in_pattern,
             in_text: node.in_text || visit.in_text,
@@ -106,6 +108,7 @@ struct Builder<'t> {
 }
 
 impl Builder<'_> {
+    #[inline(always)]
     fn describe(&mut self, visit: Visit) -> Node {
         let (nodes, id) = (self.nodes, visit.id);
         let kind = nodes.kind(id);
@@ -113,7 +116,7 @@ impl Builder<'_> {
             Visit { in_cond: visit.in_cond && matches!(kind, Kind::List | Kind::Pair), ..visit };
         self.children.extend(nodes.children(id).map(|id| Visit { id, ..inside }));
         let mut node = Node::new(own_label(kind, self.pool), Sort::Data, 1);
-        if nodes[id].arity > 0
+        if matches!(kind, Kind::Call(sym::TYPE) | Kind::Apply)
             && let Some(value) = interpolated(nodes, id)
         {
             self.children = vec![Visit { id: value, in_text: true, ..inside }];

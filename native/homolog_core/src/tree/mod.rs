@@ -119,6 +119,12 @@ impl Nodes {
         self.0.iter_mut().map(|node| &mut node.kind)
     }
 
+    /// Replaces the subtree of `id` with `subtree`, which must have as many nodes.
+    pub fn rearrange(&mut self, id: NodeId, subtree: &[Node]) {
+        let span = self.span(id);
+        self.0[span].copy_from_slice(subtree);
+    }
+
     /// The first node past the subtree of `id`: its next sibling, if it has one.
     pub fn after(&self, id: NodeId) -> NodeId {
         NodeId(id.0 + self[id].size)
