@@ -3,6 +3,7 @@
 use crate::parsed::parsed;
 use crate::plain::Plain;
 use crate::problem::Problem;
+use crate::records::variant;
 use crate::schedule::{Budget, run, scheduled};
 use crate::term::{Decoded, Dialect, Encoder, Heap, Hints, InputTerms, Raw, decode_all, make_atom};
 use homolog_core::limits::TooLarge;
@@ -11,7 +12,7 @@ use homolog_core::rewrite::{Match, Refusal, Rewriter};
 use homolog_core::source::{ByteRange, ParserQuirks, TextRange};
 use homolog_core::tree::{NodeId, PerNode, Tree};
 use rustler::types::atom;
-use rustler::{Env, SerdeTerm, Term};
+use rustler::{Env, Term};
 
 rustler::atoms!(matches_everything, unbound, replaced = "__homolog_replaced__");
 
@@ -170,7 +171,7 @@ fn rewrite_source<'a>(
         let plan = rewriter.plan(|rewriter, found| sheets.is_writable(rewriter, found));
         let left_alone = plan.left_alone.iter().map(|&(id, hazard)| {
             let range = write_range(heap, sheets.locate(sheets.span(id)));
-            heap.make_tuple(&[heap.make(SerdeTerm(hazard)), range])
+            heap.make_entry(variant(env, hazard), range)
         });
         let left_alone = heap.make_list(&left_alone.collect::<Vec<_>>());
         if plan.sites.is_empty() {
