@@ -1,4 +1,11 @@
+# Some files of the golden project do not parse, and its reports name the lines of the rest.
 [
-  inputs: ["{mix,.formatter}.exs", "{bench,lib,mix,test}/**/*.{ex,exs}", ".ci/*.exs"],
+  inputs: [
+    "{mix,.formatter}.exs",
+    "{bench,lib,mix}/**/*.{ex,exs}",
+    "test/*.exs",
+    "test/{homolog,mix,support,fixtures/ports}/**/*.{ex,exs}",
+    ".ci/*.exs"
+  ],
   locals_without_parens: [nif: 1, scheduled: 1]
 ]

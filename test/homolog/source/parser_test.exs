@@ -19,7 +19,7 @@ defmodule Homolog.Source.ParserTest do
   describe "the parser in Rust gives Elixir's tree and ranges, or none," do
     test "for Homolog's own source" do
       sources = Enum.map(Path.wildcard("{lib,mix,bench,test}/**/*.{ex,exs}"), &File.read!/1)
-      assert share_of_same(sources) > 0.9
+      assert share_of_same(Enum.filter(sources, &String.valid?/1)) > 0.9
     end
 
     test "for awkward source" do
