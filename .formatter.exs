@@ -4,7 +4,8 @@
     "{mix,.formatter}.exs",
     "{bench,lib,mix}/**/*.{ex,exs}",
     "test/*.exs",
-    "test/{homolog,mix,support,fixtures/ports}/**/*.{ex,exs}",
+    "test/{homolog,mix,support}/**/*.{ex,exs}",
+    "test/fixtures/ports/*.ex",
     ".ci/*.exs"
   ],
   locals_without_parens: [nif: 1, scheduled: 1]
