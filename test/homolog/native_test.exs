@@ -3,6 +3,8 @@ defmodule Homolog.NativeTest do
 
   import Homolog.Normalizer
 
+  alias Homolog.Test.Beams
+
   @every_function [
     &Homolog.hash/1,
     &Homolog.mass/1,
@@ -112,6 +114,28 @@ defmodule Homolog.NativeTest do
 
     assert_refused({"x", [], nil}, "expected a quoted expression")
     assert_refused({:x, [1 | 2], "context"}, "expected a quoted expression")
+  end
+
+  @tag :native_records
+  test "a native record is refused wherever it stands, and does not abort the VM" do
+    source = "-module(points). -export([new/0]). -record #p{x = 0}. new() -> #p{}."
+    {:module, points} = :code.load_abs(~c"#{Beams.compile("points.erl", source)}/points")
+    record = points.new()
+
+    for term <- [record, [record], {:f, [], [record]}, {record, [], []}, {:x, [], record}],
+        do: assert_refused(term, "expected a quoted expression")
+
+    for key <- [:line, :counter, :closing, :delimiter, :leading_comments],
+        do: assert(Homolog.mass({:x, [{key, record}], nil}) == 1)
+
+    for node <- [record, {:literal, [subtype: :integer], record}, {:list, [], [record]}],
+        do: assert({:error, _} = Homolog.Meta.Builder.to_quoted(node))
+
+    # Options reach Rust through serde, which asks for each term's type.
+    for value <- [record, [record], {record}, %{record => 1}] do
+      quirks = Map.put(Homolog.Source.Parser.quirks(), :splits_conjuncts, value)
+      assert_raise ArgumentError, fn -> Homolog.Native.compare_parsers("a", nil, quirks) end
+    end
   end
 
   defp nest(leaf, levels, wrap), do: Enum.reduce(1..levels, leaf, fn _, ast -> wrap.(ast) end)

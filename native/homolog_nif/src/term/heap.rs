@@ -6,7 +6,7 @@
 //! Every block rests on one invariant: a `Raw<'a>` is a term of the environment `'a`, or an atom.
 
 use rustler::sys::{self, ErlNifTerm};
-use rustler::{Atom, Binary, Env, Term, TermType};
+use rustler::{Atom, Binary, Env, Term};
 use std::marker::PhantomData;
 
 /// A term without its environment: one word, as the VM stores it in a tuple.
@@ -71,17 +71,19 @@ impl<'a> Heap<'a> {
         unsafe { Term::new(self.0, raw.0) }
     }
 
+    /// Asks for one type after another, the commonest first. `Term::get_type` would abort the VM
+    /// on a type that `enif_term_type` does not know, such as a native record of OTP 29.
     #[inline]
     pub fn view(self, raw: Raw<'a>) -> View<'a> {
         if let Some(elements) = self.tuple(raw) {
             return View::Tuple(elements);
         }
-        match self.term(raw).get_type() {
-            TermType::Atom => View::Atom,
-            TermType::Integer => View::Integer,
-            TermType::Float => View::Float,
-            TermType::Binary => View::Binary,
-            TermType::List => View::List,
+        match self.term(raw) {
+            term if term.is_atom() => View::Atom,
+            term if term.is_list() => View::List,
+            term if term.is_binary() => View::Binary,
+            term if term.is_float() => View::Float,
+            term if term.is_number() => View::Integer,
             _ => View::Other,
         }
     }
