@@ -19,6 +19,7 @@ defmodule Homolog.Test.Awkward do
       "(a; b) # c\n(d + e) * ((f))\n-(g)\nnot(h in i)\nj not in k",
       "f([a: 1]); {:a, [b: 1]}; @a [b: 1]; [{:a, 1}]; if(a, [do: b]); f(g, do: 1)",
       ~S|"a \"b\" #{c}\#{ \\"; ~s(a \) b)x; 'a\'b#{c}'; :"a#{b}"; ["a#{b}": :"c\"d"]|,
+      "g()\nf(\"a\#{}\", ~s(\#{ }), :\"\#{}\")",
       ~S|:nil; ?\n; 0xFF; 1_0.0e1; f(nil, true); not (a and b)|,
       "x = \"\"\"\n  a \#{x}\n    b \\\"\"\"\n  \"\"\" # after\ny = ~S'''\n'''\n\"one\ntwo\"",
       "f(\"é👩‍👩‍👧\", x, é) # é\r\ng(\"\#{\"é\"}\", y)\r\n",

@@ -140,6 +140,11 @@ defmodule Homolog.Compare.ScopesTest do
     )
   end
 
+  test "the unquote that Elixir 1.20 expands a quote to is a plain call" do
+    assert_binds("def f(x), do: :elixir_quote.unquote(x)", "f0 x1 x1")
+    assert_binds("x = 1; def f(x), do: :lists.unquote(x)", "x0 f1 x2 x0")
+  end
+
   test "hygiene keeps variables of one name apart" do
     for [one, other] <- [
           [Macro.var(:x, A), Macro.var(:x, B)],

@@ -29,6 +29,15 @@ defmodule Mix.Tasks.Homolog.SearchTest do
     assert err =~ "lib/broken.ex:1:"
   end
 
+  test "a match with an empty interpolation starts where its text does" do
+    # A name outside ASCII leaves the file to Elixir's own parser.
+    for first <- ["a = 1", "é = 1"], inside <- ["", " ", "\n"] do
+      files = %{"a.ex" => ~s|#{first}\nA.f()\nold("b\#{#{inside}}")\n|}
+      search = fn -> Project.run(Mix.Tasks.Homolog.Search, ~w[old(x) a.ex]) end
+      assert "a.ex:3:1\n  old(" <> _ = Project.inside(files, search).out
+    end
+  end
+
   test "writes JSON" do
     assert %{status: 0, out: out} = run(~w[Map.get(map,_) lib/generated --format json])
 

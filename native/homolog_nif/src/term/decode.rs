@@ -6,6 +6,7 @@ use crate::problem::Problem;
 use crate::schedule::Budget;
 use homolog_core::limits::{MAX_DEPTH, MAX_NODES, MAX_TEXT_BYTES};
 use homolog_core::normalize::Numbering;
+use homolog_core::source::Position;
 use homolog_core::syntax::{escape::unescape, is_sigil};
 use homolog_core::tree::{Builder, Kind, PerNode, Pool, Symbol, Tree, Variable, sym};
 use rustler::NifUnitEnum;
@@ -246,7 +247,8 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
             View::Tuple(&[form, own, arguments]) => {
                 own.prefetch();
                 arguments.prefetch();
-                metadata = Some(own);
+                let is_misplaced = form == self.block && self.is_misplaced(own, arguments, at);
+                metadata = Some(if is_misplaced { self.empty_list } else { own });
                 self.form(form, arguments, at, Pending { metadata: own, ..inside })?
             }
             View::Tuple(&[left, right]) => {
@@ -274,6 +276,15 @@ impl<'a, O: Observer<'a>> Decoder<'a, '_, O> {
         let is_spliced = matches!(self.heap.tuple(child), Some(&[name, _, _]) if name == splice.into())
             && self.heap.lookup(metadata, key::sourceror()).is_none();
         (!is_spliced && self.is_list(metadata)).then_some(child)
+    }
+
+    /// Elixir 1.20 places the empty block of `"#{}"` at 1:1, wherever the string is. A block that
+    /// really starts there is the whole file, or has a closing parenthesis.
+    fn is_misplaced(&self, metadata: Raw<'a>, statements: Raw<'a>, at: Pending<'a>) -> bool {
+        statements == self.empty_list
+            && at.depth > 0
+            && self.heap.position(metadata) == Position { line: 1, column: 1 }
+            && self.heap.lookup(metadata, key::closing()).is_none()
     }
 
     fn is_list(&self, term: Raw<'a>) -> bool {

@@ -214,13 +214,16 @@ impl Resolver<'_> {
         }
         let evaluate = |id| Step::Expression(id, context);
         let (first, role) = (id.next(), self.roles[id]);
+        let is_compiler = |module| matches!(nodes.kind(module), Kind::Atom(name) if self.tree.pool.spelling(name) == "elixir_quote");
         match (node.kind, node.arity) {
             (Kind::Call(sym::UNQUOTE | sym::UNQUOTE_SPLICING), 1) => {
                 let outside = self.levels[context.level as usize].unquotes_to;
                 self.steps.push(Step::Expression(first, outside));
             }
-            // `module.unquote(name)`
-            (Kind::Apply, 2) if matches!(remote(nodes, id), Some((_, sym::UNQUOTE))) => {
+            // `module.unquote(name)`. Elixir 1.20 expands a `quote` to plain calls of
+            // `:elixir_quote.unquote(x)`.
+            (Kind::Apply, 2) if matches!(remote(nodes, id), Some((module, sym::UNQUOTE)) if !is_compiler(module)) =>
+            {
                 let outside = self.levels[context.level as usize].unquotes_to;
                 self.steps.extend([evaluate(first), Step::Expression(nodes.after(first), outside)]);
             }
