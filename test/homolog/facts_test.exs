@@ -331,6 +331,38 @@ defmodule Homolog.FactsTest do
     assert [%{definition: "@type pair(end_) :: {end_, record(:state)}"}] = facts.types[":fixture"]
   end
 
+  @tag :native_records
+  test "an Erlang module with native records" do
+    source = """
+    -module(r2).
+    -export([new/0, move/1, any/1]).
+    -import_record(r1, [q]).
+    -record #own{x = 0 :: integer()}.
+    -type all() :: #r1:p{x :: 1..2, 'Y' :: atom()} | #own{} | #q{} | record().
+    -spec new() -> #r1:p{}.
+    new() -> id(#r1:p{x = 1}).
+    move(#r1:p{x = X} = P) -> id(P#r1:p{x = X + P#r1:p.x}).
+    any(#_{x = X} = R) -> id([R#_{x = R#_.x}, #own{x = X}, #q{}]).
+    -spec id(all() | T) -> T.
+    id(X) -> X.
+    """
+
+    facts = Facts.extract!(Beams.compile("r2.erl", source))
+    assert facts.skipped == []
+    assert [%{clauses: [new]}, _id] = facts.specs[":r2"]
+    assert new.full == "@spec new() :: #r1:p{}"
+    assert %{name: :record, args: [%{elements: [%{value: :r1}, %{value: :p}]}]} = new.return
+
+    assert hd(facts.types[":r2"]).definition ==
+             "@type all() :: #r1:p{x :: 1..2, 'Y' :: atom()} | record(:own) | record(:q) | record()"
+
+    assert for(%{callee: %{function: "id", args: args}} <- facts.calls, do: args) == [
+             ~s(%:"r1:p"{x: 1}),
+             ~s(%:"r1:p"{P | x: X + P.x}),
+             "[%_{R | x: R.x}, %:own{x: X}, %:q{}]"
+           ]
+  end
+
   test "a file that cannot be read is skipped with its cause, and the rest go on" do
     good = File.read!(:code.which(:ordsets))
     {:ok, {_, stripped}} = :beam_lib.strip(good)

@@ -141,11 +141,11 @@ defmodule Homolog.Facts.Erlang do
               &Macro.update_meta(&1, fn metadata -> Keyword.delete(metadata, :line) end)
             )
 
-    {:%, at(anno), [name, {:%{}, [], fields(fields, scope) ++ defaults}]}
+    {:%, at(anno), [record(name), {:%{}, [], fields(fields, scope) ++ defaults}]}
   end
 
   defp convert({:record, anno, base, name, fields}, scope),
-    do: {:%, at(anno), [name, convert({:map, anno, base, fields}, scope)]}
+    do: {:%, at(anno), [record(name), convert({:map, anno, base, fields}, scope)]}
 
   defp convert({:record_field, anno, base, _name, {:atom, _, key}}, scope),
     do: {{:., [], [convert(base, scope), key]}, [no_parens: true] ++ at(anno), []}
@@ -244,6 +244,11 @@ defmodule Homolog.Facts.Erlang do
     do: {convert(key, scope), convert(value, scope)}
 
   defp convert({:record_field, _, {_, _, key}, value}, scope), do: {key, convert(value, scope)}
+
+  # A native record may be of another module, `#r1:p{}`, or of any kind, `#_{}`.
+  defp record({module, name}), do: :"#{module}:#{name}"
+  defp record([]), do: {:_, [], nil}
+  defp record(name), do: name
 
   defp fields(fields, scope), do: all(fields, scope)
 

@@ -55,6 +55,7 @@ defmodule Homolog.Facts.TypeAST do
   end
 
   defp new({:type, anno, :field_type, types}, depth), do: new({:type, anno, :tuple, types}, depth)
+  defp new({:tuple, anno, names}, depth), do: new({:type, anno, :tuple, names}, depth)
   defp new({:type, _, name, []}, _depth), do: %{type: :builtin, name: name}
 
   defp new({:remote_type, anno, [{:atom, _, :elixir}, {:atom, _, name}, types]}, depth),

@@ -130,6 +130,13 @@ defmodule Homolog.Facts.TypeText do
     end
   end
 
+  # Elixir has no syntax for a native record of another module, so it keeps Erlang's.
+  defp write({:type, _, :record, [{:tuple, _, names} | fields]}) do
+    erlang = fn {:atom, _, name} -> List.to_string(:io_lib.write_atom(name)) end
+    fields = for {_, _, _, [key, type]} <- fields, do: [erlang.(key), " :: ", write(type)]
+    ["#", Enum.map_intersperse(names, ":", erlang), "{", Enum.intersperse(fields, ", "), "}"]
+  end
+
   defp write({:type, _, :record, [name | fields]}),
     do: ["record(", Enum.intersperse([write(name) | Enum.map(fields, &keyword/1)], ", "), ")"]
 
