@@ -15,6 +15,9 @@ defmodule Mix.Tasks.Compile.HomologNif do
   @folder Path.join(@root, "priv/native")
   @stamp Path.join(@folder, "homolog_nif.stamp")
 
+  # For musl, as on Alpine, rustc builds no shared library without this.
+  @dynamic_libc "-Ctarget-feature=-crt-static"
+
   @impl true
   def run(_args) do
     case Application.get_env(:homolog, :library) do
@@ -61,8 +64,9 @@ defmodule Mix.Tasks.Compile.HomologNif do
 
   # Content and not modification times, which a checkout or an unpacked package resets.
   defp fingerprint do
-    ~w(Cargo.* native/*/Cargo.toml native/homolog_{clones,core,languages,nif,workspace}/src/**/*.{rs,tsv})c
+    ~w(Cargo.* native/*/{Cargo.toml,build.rs} native/*/src/**/*.{rs,tsv})c
     |> Enum.flat_map(&:filelib.wildcard(&1, String.to_charlist(@root)))
+    |> Enum.reject(&List.starts_with?(&1, ~c"native/homolog_fuzz/"))
     |> Enum.sort()
     |> Enum.map(&[&1, 0, File.read!(Path.join(@root, &1))])
     |> Enum.concat(features())
@@ -88,10 +92,20 @@ defmodule Mix.Tasks.Compile.HomologNif do
     arguments =
       ~w(build --release --locked --package homolog_nif --message-format json-render-diagnostics)
 
-    case System.cmd(cargo, arguments ++ features(), cd: @root) do
+    musl = ["--config", ~s|target.'cfg(target_env="musl")'.rustflags=["#{@dynamic_libc}"]|]
+
+    case System.cmd(cargo, arguments ++ musl ++ features(), cd: @root, env: rust_flags()) do
       {messages, 0} -> artifact(messages)
       {_messages, status} -> Mix.raise("cargo could not build Homolog (exit status #{status})")
     end
+  end
+
+  # Either variable hides the flags of Cargo's config. With glibc the added flag changes nothing.
+  defp rust_flags do
+    for {name, separator} <- [{"RUSTFLAGS", " "}, {"CARGO_ENCODED_RUSTFLAGS", "\x1F"}],
+        :os.type() == {:unix, :linux},
+        flags = System.get_env(name),
+        do: {name, String.trim_leading(flags <> separator <> @dynamic_libc, separator)}
   end
 
   # Cargo says where the library is, since CARGO_TARGET_DIR and its config files can move it.
