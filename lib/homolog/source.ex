@@ -84,7 +84,8 @@ defmodule Homolog.Source do
 
   Nodes may have been added, moved or removed, and may come from `quote`: line numbers are
   put in order first. A tree that was not edited prints as `Code.format_string!/2` prints
-  its source, and takes the same options.
+  its source, and takes the same options. Raises `ArgumentError` on a tree that has no source,
+  such as an `fn` without clauses.
 
       iex> {:__block__, metadata, [a, b]} = Homolog.Source.parse_string!("a\n# Why b.\nb")
       iex> Homolog.Source.to_string({:__block__, metadata, [b, quote(do: log("b")), a]})

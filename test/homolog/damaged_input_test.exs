@@ -25,6 +25,7 @@ defmodule Homolog.DamagedInputTest do
       end,
       fn -> Compare.generalize([ast, other]) end,
       fn -> Source.get_range(ast, include_comments: true) end,
+      printing(fn -> Source.to_string(ast) end),
       fn -> {Rewrite.search([ast], other), Rewrite.rewrite(ast, rule())} end,
       fn -> Rewrite.search([other], ast) end,
       fn ->
@@ -38,8 +39,8 @@ defmodule Homolog.DamagedInputTest do
       fn -> {Validator.validate(tree), Builder.to_quoted(tree)} end,
       fn -> {Meta.hash(tree), Meta.mass(tree), Meta.similarity(tree, other)} end,
       fn -> AST.equivalent?(tree, other) end,
-      fn -> Builder.to_source(tree) end,
-      fn -> Builder.to_source(tree, language: Enum.random(Homolog.Languages.all())) end
+      printing(fn -> Builder.to_source(tree) end),
+      printing(fn -> Builder.to_source(tree, language: Enum.random(Homolog.Languages.all())) end)
     ]
   end
 
@@ -49,6 +50,20 @@ defmodule Homolog.DamagedInputTest do
       fn -> Rewrite.rewrite_string(source, rule()) end,
       fn -> with {:ok, it} <- Builder.from_source(source, :elixir), do: Builder.to_source(it) end
     ]
+  end
+
+  # The VM raises `ArgumentError` too, as for `Atom.to_string(1)`. That is a crash, no refusal.
+  defp printing(job) do
+    fn ->
+      try do
+        job.()
+      rescue
+        error in ArgumentError ->
+          [{module, _name, _arguments, _place} | _] = __STACKTRACE__
+          is_own = String.starts_with?(inspect(module), "Homolog")
+          reraise if(is_own, do: error, else: Exception.message(error)), __STACKTRACE__
+      end
+    end
   end
 
   # What the jobs raise other than `refusals`, by its place.

@@ -142,6 +142,30 @@ defmodule Homolog.SourceTest do
       for ast <- Generator.asts(5, 500, 5), do: assert(is_binary(Source.to_string(ast)))
     end
 
+    test "refuses what has the shape of an AST and no source, and names the part" do
+      arm = {:->, [], [[], :ok]}
+
+      for {ast, message} <- [
+            {{:fn, [], [1]}, ~r/expected a clause .*: 1$/},
+            {[arm, 2], ~r/expected a clause .*: 2$/},
+            {{:f, [], [arm]}, "a clause stands only in"},
+            {{:__aliases__, [], [:A, 1]}, "takes other arguments"},
+            {{:%, [], [A, {:%{}, [], nil}]}, "takes other arguments: {:%{}, [], nil}"},
+            {{:f, [1], []}, "no keyword list"},
+            {{:f, [closing: 1], []}, "malformed: [closing: 1]"},
+            {{:f, [leading_comments: "# a"], []}, "malformed"},
+            {{:sigil_s, [delimiter: "!"], [{:<<>>, [], []}, []]}, "malformed"}
+          ] do
+        assert assert_raise(ArgumentError, fn -> Source.to_string([1, ast]) end).message =~
+                 message
+      end
+    end
+
+    test "takes a string for a comment, also before a do" do
+      sections = [{{:__block__, [leading_comments: ["Why."]], [:do]}, 1}]
+      assert Source.to_string({:f, [do: []], [sections]}) =~ "# Why."
+    end
+
     test "tells a call from a field without the parser's token metadata" do
       assert Source.to_string(quote(do: {a.b(), a.b, &a.b/0})) == "{a.b(), a.b, &a.b/0}"
     end

@@ -73,9 +73,9 @@ defmodule Homolog.Meta.Traversal do
 
   defp syntax(other, acc, _fun), do: {other, acc}
 
-  # In native code, `{:list, [], nil}` is a variable.
+  # In native code, `{:list, [], nil}` is a variable. `length/1` fails on an improper list.
   defp part({type, metadata, last} = node, acc, fun)
-       when type in @types and is_list(metadata) and (type == :literal or not is_atom(last)),
+       when type in @types and length(metadata) >= 0 and (type == :literal or not is_atom(last)),
        do: fun.(node, acc)
 
   defp part(:_, acc, fun), do: fun.(:_, acc)

@@ -125,7 +125,7 @@ defmodule Homolog.Source.Layout do
       {early, late} =
         Enum.split_with(
           key_metadata[:leading_comments] || [],
-          &((&1[:line] || closing) < closing)
+          &match?(%{line: line} when line < closing, &1)
         )
 
       first = {{form, [leading_comments: late] ++ key_metadata, key}, body}

@@ -2,20 +2,18 @@ defmodule Homolog.Source.Printer do
   @moduledoc false
   # Prints a tree with its comments through Elixir's formatter.
 
-  alias Homolog.Source.{Layout, Shape}
+  alias Homolog.Source.{Layout, Printable, Shape}
 
   @doc "See `Homolog.Source.to_string/2`."
   @spec print(Macro.t(), keyword()) :: String.t()
   def print(ast, options) do
     # Names a term that is no AST, before the formatter trips over it.
     _mass = Homolog.mass(ast)
-    ast |> Shape.shape() |> print_shaped(options)
-  rescue
-    # `{:fn, [], [1]}` has the shape of an AST, and no source. Nor has `[closing: 1]` as metadata.
-    error in [CaseClauseError, FunctionClauseError, MatchError, Protocol.UndefinedError] ->
-      [cause | _] = String.split(Exception.message(error), "\n")
-      code = inspect(ast, limit: 12, printable_limit: 60, structs: false)
-      reraise ArgumentError, "cannot print this as Elixir: #{code} (#{cause})", __STACKTRACE__
+
+    case Printable.check(ast) do
+      :ok -> ast |> Shape.shape() |> print_shaped(options)
+      {:error, cause} -> raise ArgumentError, "cannot print this as Elixir: #{cause}"
+    end
   end
 
   @doc "The same for a tree from `Homolog.Source.Shape`."

@@ -79,7 +79,7 @@ defmodule Homolog.Source.Shape do
     if String.starts_with?(Atom.to_string(name), "sigil_") and template?(parts) and
          Enum.all?(modifiers, &is_integer/1) do
       text = {:<<>>, inner, Enum.map(parts, &interpolation/1)}
-      {name, Keyword.put_new(metadata, :delimiter, "\""), [text, modifiers]}
+      {name, Keyword.put(metadata, :delimiter, metadata[:delimiter] || "\""), [text, modifiers]}
     else
       call(call)
     end

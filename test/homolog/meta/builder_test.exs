@@ -409,6 +409,14 @@ defmodule Homolog.Meta.BuilderTest do
           do: assert(String.replace(Builder.to_source!(node), "\\/", "/") == source)
     end
 
+    test "whose native syntax is malformed is an error that names the part" do
+      assert {:error, %Error{reason: :untranslatable, message: message}} =
+               Builder.to_source(native(:capture, {:fn, [], [var("a")]}))
+
+      assert message =~ "expected a clause"
+      assert {:ok, _} = Builder.to_source(native(:pipe, {:f, [], [{:list, [1 | 2], []}]}))
+    end
+
     test "that Elixir cannot express is an error with its path" do
       for node <- [
             {:loop, [loop_type: :while], [var("a"), var("b")]},

@@ -3,27 +3,23 @@ defmodule Homolog.Meta.Builder.Printer do
   # Prints the quoted tree of a MetaAST. Its comments wait under other keys until it is shaped.
 
   alias Homolog.Error
-  alias Homolog.Source.{Parser, Printer, Shape}
+  alias Homolog.Source.{Parser, Printable, Printer, Shape}
 
   @keys %{__before__: :leading_comments, __after__: :trailing_comments}
 
   @doc "An error if the text would not parse, as that of a lone `:match_arm` would not."
   @spec print(Macro.t(), keyword()) :: {:ok, String.t()} | {:error, Error.t()}
   def print(quoted, options) do
-    text =
-      quoted
-      |> Shape.shape()
-      |> Macro.prewalk(&reveal_comments/1)
-      |> Printer.print_shaped(options)
-
-    case Parser.for_scan(text) do
-      {:ok, _ast} -> {:ok, text}
-      {:error, error} -> unprintable(error.message)
-    end
-  rescue
     # Native syntax that was built by hand may have any shape.
-    error in [ArgumentError, CaseClauseError, FunctionClauseError, MatchError] ->
-      unprintable(Exception.message(error))
+    with :ok <- Printable.check(quoted),
+         shaped = quoted |> Shape.shape() |> Macro.prewalk(&reveal_comments/1),
+         text = Printer.print_shaped(shaped, options),
+         {:ok, _ast} <- Parser.for_scan(text) do
+      {:ok, text}
+    else
+      {:error, %Error{message: cause}} -> unprintable(cause)
+      {:error, cause} -> unprintable(cause)
+    end
   end
 
   defp reveal_comments({form, [_ | _] = metadata, arguments}) do
