@@ -13,6 +13,9 @@ defmodule Homolog.MixProject do
         "Finds duplicated Elixir code, and normalizes, hashes and compares quoted ASTs",
       compilers: [:homolog_nif | Mix.compilers()],
       elixirc_paths: elixirc_paths(Mix.env()),
+      test_ignore_filters: [&String.starts_with?(&1, "test/fixtures/")],
+      # Mix would drop the Credo that `ERL_LIBS` names for the tests.
+      prune_code_paths: Mix.env() != :test,
       package: package(),
       deps: []
     ]

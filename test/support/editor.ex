@@ -62,8 +62,8 @@ defmodule Homolog.Test.Editor do
 
     with [header, rest] <- :binary.split(pending, "\r\n\r\n"),
          assert("Content-Length: " <> size = header),
-         size = String.to_integer(size),
-         <<body::binary-size(size), rest::binary>> <- rest do
+         size when size <= byte_size(rest) <- String.to_integer(size) do
+      {body, rest} = :erlang.split_binary(rest, size)
       Process.put(port, rest)
       assert {:ok, message} = Native.decode_json(body)
       message

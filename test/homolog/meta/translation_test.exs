@@ -198,7 +198,7 @@ defmodule Homolog.Meta.TranslationTest do
         "Haskell has no statement that is run for its effect"
       ]
 
-      assert refused == Map.get(%{haskell: expected}, unquote(to), [])
+      assert refused == Keyword.get([haskell: expected], unquote(to), [])
     end
   end
 

@@ -12,7 +12,7 @@ defmodule Homolog.Clones.Format.SideBySide do
   @spec render(Fragment.t(), Fragment.t(), pos_integer()) :: IO.ANSI.ansidata()
   def render(left, right, width) do
     pairs = rows(left, right)
-    gutter = String.length("#{max(left.end_line, right.end_line)}")
+    gutter = max(left.end_line, right.end_line) |> Integer.to_string() |> String.length()
 
     widest =
       Enum.max(for pair <- pairs, line <- Tuple.to_list(pair), line, do: Snippet.width(line))
