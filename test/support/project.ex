@@ -92,8 +92,9 @@ defmodule Homolog.Test.Project do
   end
 
   defp assert_true_fragments(clone) do
-    for fragment <- clone.fragments do
-      lines = fragment.file |> File.read!() |> String.split("\n")
+    for {file, fragments} <- Enum.group_by(clone.fragments, & &1.file),
+        lines = file |> File.read!() |> String.split("\n"),
+        fragment <- fragments do
       [first | _] = own = Enum.slice(lines, (fragment.line - 1)..(fragment.end_line - 1))
 
       text =
