@@ -83,7 +83,7 @@ pub fn parse(text: &str) -> Option<Parsed<'_>> {
     let root = parser.statements()?;
     require(parser.cursor.class == Class::EndOfText)?;
     let (nodes, hints, anchors) = parser.draft.finish(root)?;
-    let ranges = PerNode(lexed.ranges(&nodes, NodeId::ROOT, |id| anchors[id], text));
+    let ranges = lexed.ranges(&nodes, |id| anchors[id], text);
     Some(Parsed { tree: Tree { nodes, pool: parser.pool }, hints, ranges, lexed })
 }
 

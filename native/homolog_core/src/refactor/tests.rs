@@ -152,6 +152,25 @@ fn code_that_depends_on_where_it_stands_is_refused() {
 }
 
 #[test]
+fn a_difference_is_no_argument_where_it_is_lazy_or_read_as_syntax() {
+    let cases = [
+        (Evaluation, "if(x > 1, do: HOLE)", ["IO.puts(x)", "IO.warn(x)"]),
+        (Evaluation, "Enum.each(x, fn _ -> HOLE end)", ["make_ref()", "self()"]),
+        (Evaluation, "HOLE", ["x && y", "x and y"]),
+        (Evaluation, "<<x::HOLE>>", ["8", "16"]),
+        (PatternDiffers, "case x do\nn when n > HOLE -> n\nend", ["1", "2"]),
+        (MacroArgumentDiffers, "put_in(x.HOLE, y)", ["left", "right"]),
+        (MacroArgumentDiffers, "%URI{HOLE => y}", [":host", ":path"]),
+        (UnknownMacro, "from(row in HOLE, select: row.id)", ["1", "2"]),
+        (Environment, "{__ENV__.function, HOLE}", ["1", "2"]),
+        (Environment, "super(x, HOLE)", ["1", "2"]),
+    ];
+    for (refusal, code, holes) in cases {
+        check(&[&twice(&format!("«{{WORK, ({code})}}»"), holes)], Err(refusal));
+    }
+}
+
+#[test]
 fn a_fix_must_make_the_code_smaller() {
     check(&[&twice("«WORK»", ["", ""])], Ok(&["defp shared_a(x)"]));
     check(&[&twice("«Map.get(x, :one)»", ["", ""])], Err(NoGain));

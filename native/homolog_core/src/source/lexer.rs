@@ -39,12 +39,6 @@ pub struct Lexed {
 }
 
 impl Lexed {
-    /// The token that the parser places at `position`.
-    pub fn token_at(&self, position: Position) -> Option<ByteRange> {
-        let index = self.tokens.binary_search_by_key(&position, |token| token.reported).ok()?;
-        Some(self.tokens[index].range)
-    }
-
     /// `range` with the parentheses that hold nothing else, short of one that closes at `limit`.
     pub fn parenthesized(&self, mut range: ByteRange, limit: Position) -> ByteRange {
         let mut first = self.tokens.partition_point(|token| token.range.start < range.start);

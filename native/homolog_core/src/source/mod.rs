@@ -13,7 +13,7 @@ pub mod screen;
 pub use lexer::{Lexed, ParserQuirks, Token, closer, lex};
 pub use lines::Lines;
 pub use marks::{Delimiter, Format, Marks};
-pub use ranges::{Anchors, ranges, ranges_below};
+pub use ranges::{Anchors, ranges};
 
 /// A line and a column, both from 1. Line 0 stands for no position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -20,17 +20,6 @@ pub fn ranges(
     text: &str,
     lexed: &Lexed,
 ) -> PerNode<Option<ByteRange>> {
-    PerNode(ranges_below(nodes, NodeId::ROOT, anchors, text, lexed))
-}
-
-/// The same for one tree among several, from `root` on.
-pub fn ranges_below(
-    nodes: &Nodes,
-    root: NodeId,
-    anchors: &PerNode<Anchors>,
-    text: &str,
-    lexed: &Lexed,
-) -> Vec<Option<ByteRange>> {
     // For each line from 0, the index of the first token that starts on it or later.
     let mut by_line = Vec::new();
     for (index, token) in lexed.tokens.iter().enumerate() {
@@ -44,23 +33,22 @@ pub fn ranges_below(
         let passed = on_line.partition_point(|token| token.reported.column <= position.column);
         Some(start + passed.checked_sub(1)? as u32)
     };
-    lexed.ranges(nodes, root, |id| [anchors[id].main, anchors[id].last].map(token_at), text)
+    lexed.ranges(nodes, |id| [anchors[id].main, anchors[id].last].map(token_at), text)
 }
 
 impl Lexed {
-    /// [`ranges_below`], where `own` gives the anchors of a node as indexes of tokens.
+    /// [`ranges`], where `own` gives the anchors of a node as indexes of tokens.
     pub fn ranges(
         &self,
         nodes: &Nodes,
-        root: NodeId,
         own: impl Fn(NodeId) -> [Option<u32>; 2],
         text: &str,
-    ) -> Vec<Option<ByteRange>> {
+    ) -> PerNode<Option<ByteRange>> {
         let tokens = Tokens { text, all: &self.tokens };
-        let mut ranges = vec![None; nodes[root].size as usize];
+        let mut ranges = PerNode::filled(nodes, None);
         // Of the subtrees whose parent is still to come. A first child is on top.
         let mut extents = Vec::new();
-        for id in nodes.span(root).rev().map(NodeId::new) {
+        for id in nodes.ids().rev() {
             let [mut main, last] = own(id).map(|it| it.map(|first| Extent { first, last: first }));
             let mut extent = main;
             // Half of the nodes are one token.
@@ -72,7 +60,7 @@ impl Lexed {
                     .fold(tokens.join(main, last), |left, right| tokens.join(left, right))
                     .map(|joined| tokens.balance(tokens.with_unrecorded(nodes, id, main, joined)));
             }
-            ranges[id.index() - root.index()] = extent.map(|extent| tokens.range(extent));
+            ranges[id] = extent.map(|extent| tokens.range(extent));
             extents.push(extent);
         }
         ranges
