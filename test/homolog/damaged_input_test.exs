@@ -144,7 +144,7 @@ defmodule Homolog.DamagedInputTest do
         other = Mutation.source(String.replace(copy, "checkout", "pay"), copy)
         source = Project.module("A", copy <> "\n" <> other)
         {fixer, _texts} = Fixes.fix(source)
-        errors = Map.values(fixer.index.skipped) ++ Enum.map(fixer.left, & &1.refusal)
+        errors = Workspace.report(fixer.workspace).skipped ++ Enum.map(fixer.left, & &1.refusal)
         for %{reason: :internal, message: message} <- errors, do: {message, source}
       end)
     end)
