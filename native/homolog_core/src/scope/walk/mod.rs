@@ -207,6 +207,14 @@ impl Resolver<'_> {
         Some((id, Variable::plain(variable?.name)))
     }
 
+    /// True of `module.unquote(name)`, but not of `:elixir_quote.unquote(x)`, which is a plain
+    /// call that Elixir 1.20 expands a `quote` to.
+    fn unquotes_name(&self, call: NodeId) -> bool {
+        let Some((module, sym::UNQUOTE)) = remote(self.nodes, call) else { return false };
+        let Kind::Atom(name) = self.nodes.kind(module) else { return true };
+        self.tree.pool.spelling(name) != "elixir_quote"
+    }
+
     fn expression(&mut self, id: NodeId, context: Context) {
         let (nodes, node) = (self.nodes, self.nodes[id]);
         if let Some(variable) = self.variable(id) {
@@ -214,16 +222,12 @@ impl Resolver<'_> {
         }
         let evaluate = |id| Step::Expression(id, context);
         let (first, role) = (id.next(), self.roles[id]);
-        let is_compiler = |module| matches!(nodes.kind(module), Kind::Atom(name) if self.tree.pool.spelling(name) == "elixir_quote");
         match (node.kind, node.arity) {
             (Kind::Call(sym::UNQUOTE | sym::UNQUOTE_SPLICING), 1) => {
                 let outside = self.levels[context.level as usize].unquotes_to;
                 self.steps.push(Step::Expression(first, outside));
             }
-            // `module.unquote(name)`. Elixir 1.20 expands a `quote` to plain calls of
-            // `:elixir_quote.unquote(x)`.
-            (Kind::Apply, 2) if matches!(remote(nodes, id), Some((module, sym::UNQUOTE)) if !is_compiler(module)) =>
-            {
+            (Kind::Apply, 2) if self.unquotes_name(id) => {
                 let outside = self.levels[context.level as usize].unquotes_to;
                 self.steps.extend([evaluate(first), Step::Expression(nodes.after(first), outside)]);
             }
