@@ -26,6 +26,11 @@ mod source;
 mod term;
 mod workspace;
 
+/// The system's allocator gives each file's buffers back to the kernel and asks for them again, which
+/// took a quarter of a scan's time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[rustler::nif]
 fn has_grammars() -> bool {
     cfg!(feature = "languages")

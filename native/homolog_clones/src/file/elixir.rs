@@ -3,14 +3,14 @@
 use super::boilerplate::classify;
 use super::owners::Owners;
 use super::region::{Facts, FunctionKey, Outlined, add_up};
-use super::{Part, RegionKind, suppression};
+use super::{Part, RegionKind, stir, suppression};
 use crate::Options;
 use homolog_core::limits::TooLarge;
 use homolog_core::mass::masses;
 use homolog_core::meta::elixir::{self, Input, place_comments};
 use homolog_core::meta::{Meta, NOWHERE};
 use homolog_core::normalize::canonical;
-use homolog_core::outline::{self, mix, own_label};
+use homolog_core::outline::{self, Key, mix, own_label};
 use homolog_core::parser::Parsed;
 use homolog_core::scope::Forest;
 use homolog_core::source::{ByteRange, Lines};
@@ -30,7 +30,7 @@ pub fn outline(text: &str, parsed: Parsed, options: &Options) -> (Outlined, Line
     let own = |&origin: &NodeId| Facts {
         mass: masses[origin],
         range: ranges[origin].unwrap_or_default(),
-        verbatim: verbatim[origin] as u32,
+        verbatim: (verbatim[origin] >> 32) as u32,
         function: function_key(&tree, origin),
         is_code: parts[origin] == Part::Code && ranges[origin].is_some(),
         ..Facts::default()
@@ -40,7 +40,13 @@ pub fn outline(text: &str, parsed: Parsed, options: &Options) -> (Outlined, Line
     for (index, origin) in origins.iter().enumerate() {
         outline.children(index).for_each(|child| facts[child].is_code &= origins[child] != *origin);
     }
-    add_up(&outline, &mut facts, options, |index| verbatim[origins[index]]);
+    // All the words of one `~w` have its value, which is hashed once.
+    let mut last = None;
+    add_up(&outline, &mut facts, options, |index| {
+        let origin = origins[index];
+        let known = last.filter(|&(id, _)| id == origin);
+        last.insert(known.unwrap_or_else(|| (origin, value_hash(&tree, origin)))).1
+    });
     let (owners, left_out) = (Owners::new(&tree, &ranges), left_out(&tree, &parts, &ranges));
     (Outlined { kind: RegionKind::Elixir, outline, facts, owners, left_out }, lexed.lines)
 }
@@ -59,14 +65,36 @@ pub fn as_meta<'a>(
     elixir::from_quoted(input, &elixir::Options { lower: options.normalize_pipes, op_kinds: &[] })
 }
 
-fn verbatim_hashes(Tree { nodes, pool }: &Tree) -> PerNode<u64> {
-    let mut hashes = PerNode::filled(nodes, 0);
+/// The label of a node as it is written, where a variable has its name.
+fn written_label(Tree { nodes, pool }: &Tree, id: NodeId) -> Key {
+    match nodes.kind(id) {
+        Kind::Variable(variable) => own_label(Kind::Call(variable.name), pool),
+        other => own_label(other, pool),
+    }
+}
+
+/// Goes into the ids of clones, and so must never change.
+fn value_hash(tree: &Tree, root: NodeId) -> Key {
+    if tree.nodes[root].arity == 0 {
+        return written_label(tree, root);
+    }
+    let mut below: Vec<Key> = Vec::new();
+    for id in tree.nodes.span(root).rev().map(NodeId::new) {
+        let children = below.drain(below.len() - tree.nodes[id].arity as usize..).rev();
+        let hash = children.fold(written_label(tree, id), mix);
+        below.push(hash);
+    }
+    below[0]
+}
+
+/// Only tells Type I from Type II, so any quick hash will do.
+fn verbatim_hashes(tree: &Tree) -> PerNode<Key> {
+    let (nodes, mut hashes) = (&tree.nodes, PerNode::filled(&tree.nodes, 0));
+    let mut below: Vec<Key> = Vec::new();
     for id in nodes.ids().rev() {
-        let kind = match nodes.kind(id) {
-            Kind::Variable(variable) => Kind::Call(variable.name),
-            other => other,
-        };
-        hashes[id] = nodes.children(id).map(|child| hashes[child]).fold(own_label(kind, pool), mix);
+        let children = below.drain(below.len() - nodes[id].arity as usize..);
+        hashes[id] = children.fold(written_label(tree, id), stir);
+        below.push(hashes[id]);
     }
     hashes
 }

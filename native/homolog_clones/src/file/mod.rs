@@ -77,6 +77,11 @@ pub struct File {
     pub(crate) units: Vec<Piece>,
 }
 
+/// A quicker and weaker [`mix`], for hashes that no user stores. Its high bits are the better ones.
+pub(crate) fn stir(key: Key, value: u64) -> Key {
+    (key.rotate_left(23) ^ value).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
 impl File {
     pub fn of_elixir(document: Arc<Document>, parsed: Parsed, options: &Options) -> Self {
         let (outlined, lines) = elixir::outline(&document.text, parsed, options);

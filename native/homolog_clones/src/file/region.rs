@@ -71,7 +71,7 @@ pub fn add_up(
     outline: &Outline,
     facts: &mut [Facts],
     options: &Options,
-    value: impl Fn(usize) -> u64,
+    mut value: impl FnMut(usize) -> u64,
 ) {
     let counts_patterns = !options.excludes(Boilerplate::Patterns);
     for (index, node) in outline.0.iter().enumerate().rev() {

@@ -2,6 +2,7 @@
 
 use super::labels::{Count, Ranks, Sketch};
 use super::substance::Substance;
+use crate::file::stir;
 use crate::span::{Corpus, Span};
 use homolog_core::mass::Mass;
 use homolog_core::outline::{Key, Node, Weight};
@@ -127,5 +128,5 @@ fn add_to_content(content: Key, node: Node) -> Key {
     let flags = [node.in_pattern, node.in_text, node.is_own_name, node.is_value];
     let kind = flags.into_iter().fold(node.sort as u64, |bits, flag| bits << 1 | u64::from(flag));
     let value = if node.is_value { u64::from(node.variable) } else { 0 };
-    (content.rotate_left(23) ^ kind << 32 ^ value).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    stir(content, kind << 32 | value)
 }
