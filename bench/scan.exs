@@ -1,62 +1,83 @@
-# Times whole processes: the parse floor, a scan, a search, and any other command on the same folders.
+# Times whole processes on a copy of one folder: a cold scan, a cached one after an edit, a dry run
+# of the fixes, a search, and any other command.
 Code.require_file("support/commands.exs", __DIR__)
 Code.require_file("support/corpus.exs", __DIR__)
 Code.require_file("support/timing.exs", __DIR__)
 
 defmodule Bench.Scan do
-  alias Bench.Commands
+  alias Bench.{Commands, Corpus, Timing}
 
-  @usage ~S|mix run bench/scan.exs [--rounds 7] [--peer "COMMAND"]... FOLDER...|
+  @usage ~S|mix run bench/scan.exs [--rounds 15] [--only cold,cached,fix,search] [--peer "COMMAND"]... FOLDER|
 
   @pattern "Enum.map(list, f) |> Enum.join(separator)"
 
-  @floor ~S"""
-  System.argv()
-  |> Enum.flat_map(&Path.wildcard(Path.join(&1, "**/*.{ex,exs}")))
-  |> Task.async_stream(
-    &(Code.string_to_quoted(File.read!(&1), columns: true, token_metadata: true, emit_warnings: false) && :ok),
-    ordered: false,
-    timeout: :infinity
-  )
-  |> Stream.run()
-  """
-
   def run(arguments) do
-    {options, folders} = OptionParser.parse!(arguments, strict: [rounds: :integer, peer: :keep])
-    files = folders |> Bench.Corpus.folders!(@usage) |> Bench.Corpus.files()
-    lines = files |> Enum.map(&length(:binary.matches(File.read!(&1), "\n"))) |> Enum.sum()
-    IO.puts("#{length(files)} files, #{lines} lines; #{Bench.Timing.machine()}")
+    {options, rest} =
+      OptionParser.parse!(arguments, strict: [rounds: :integer, only: :string, peer: :keep])
 
-    peers = for peer <- Keyword.get_values(options, :peer), do: OptionParser.split(peer)
+    [folder] = Corpus.folders!(rest, @usage)
 
-    jobs = [
-      {"parse floor", Commands.elixir(@floor, folders)},
-      {"starting the VM", Commands.elixir(":ok", [])},
-      {"mix clones", Commands.task(Mix.Tasks.Clones, ["--no-cache" | folders])},
-      {"mix homolog.search", Commands.task(Mix.Tasks.Homolog.Search, [@pattern | folders])}
-      | for(peer <- peers, do: {hd(peer), peer ++ folders})
+    Corpus.in_copy(folder, fn files ->
+      File.write!("tiny.ex", "defmodule Tiny do\nend\n")
+      jobs = jobs(options)
+      {typical, text} = Corpus.median(files)
+
+      # The first round fills the cache, and does not count.
+      [_ | rounds] =
+        for round <- 0..(options[:rounds] || 15) do
+          File.write!(typical, Corpus.edited(text, round))
+          Enum.map(jobs, fn {_name, command} -> measure(command) end)
+        end
+
+      report(Enum.zip(Keyword.keys(jobs), Enum.zip_with(rounds, & &1)))
+    end)
+  end
+
+  defp jobs(options) do
+    clones = &Commands.task(Mix.Tasks.Clones, &1)
+    wanted = String.split(options[:only] || "cold,cached,fix,search", ",")
+
+    own = [
+      cached: clones.(~w(lib --cache-dir cache)),
+      fix: clones.(~w(lib --no-cache --fix --dry-run)),
+      search: Commands.task(Mix.Tasks.Homolog.Search, [@pattern, "lib"])
     ]
 
-    rounds = for _ <- 1..(options[:rounds] || 7), do: Enum.map(jobs, &measure(elem(&1, 1)))
-    [{floor, _} | _] = medians = Enum.zip_with(rounds, &medians/1)
+    peers =
+      for {:peer, line} <- options,
+          [name | _] = peer = OptionParser.split(line),
+          do: {:"#{Path.basename(name)}", peer ++ ["lib"]}
 
-    for {{name, _}, {seconds, megabytes}} <- Enum.zip(jobs, medians) do
-      :io.format("~-20ts ~6.2f s ~6.2f ~6b MB~n", [name, seconds, seconds / floor, megabytes])
+    [tiny: clones.(~w(tiny.ex --no-cache)), cold: clones.(~w(lib --no-cache))] ++
+      Enum.filter(own, &("#{elem(&1, 0)}" in wanted)) ++ peers
+  end
+
+  # The net time of Homolog's own commands is less that of the tiny scan, which is mostly the VM's start.
+  defp report([{:tiny, tiny}, {:cold, cold} | _] = results) do
+    time = &Timing.quartile(Enum.map(&1, fn {seconds, _megabytes} -> seconds end))
+    IO.puts("             whole      net   memory   against cold: whole    net")
+
+    for {name, runs} <- results do
+      start = if name in ~w(tiny cold cached fix search)a, do: time.(tiny), else: 0
+      {whole, megabytes} = {time.(runs), Timing.quartile(Enum.map(runs, &elem(&1, 1)))}
+      ratios = [whole / time.(cold), (whole - start) / (time.(cold) - time.(tiny))]
+
+      :io.format("~-9ts ~6.3f s ~6.3f s ~5b MB ~21.2f ~6.2f~n", [
+        name,
+        whole,
+        whole - start,
+        megabytes | ratios
+      ])
     end
   end
 
   # GNU time, for the peak memory. Status 1 means that clones were found.
   defp measure(command) do
-    {output, status} = System.cmd("time", ["-f", "\n%e %M" | command], stderr_to_stdout: true)
-    if status > 1, do: Mix.raise("#{hd(command)} failed:\n#{output}")
-    [seconds, kilobytes] = output |> String.split() |> Enum.take(-2)
-    {String.to_float(seconds), div(String.to_integer(kilobytes), 1024)}
-  end
+    {time, {output, status}} =
+      :timer.tc(fn -> System.cmd("time", ["-f", "\n%M" | command], stderr_to_stdout: true) end)
 
-  defp medians(results) do
-    median = &(&1 |> Enum.sort() |> Enum.at(div(length(results), 2)))
-    {seconds, megabytes} = Enum.unzip(results)
-    {median.(seconds), median.(megabytes)}
+    if status > 1, do: Mix.raise("#{hd(command)} failed:\n#{output}")
+    {time / 1.0e6, output |> String.split() |> List.last() |> String.to_integer() |> div(1024)}
   end
 end
 

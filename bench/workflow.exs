@@ -1,89 +1,88 @@
-# Times a cached run and the editor's answer after one edit, against a cold scan of the same code.
+# Times `Homolog.Workspace.put/3` and the editor's answer, against opening the same workspace. With a
+# second folder, also the same edits once that folder has joined the project.
 Code.require_file("support/corpus.exs", __DIR__)
 Code.require_file("support/timing.exs", __DIR__)
 
 defmodule Bench.Workflow do
+  alias Bench.{Corpus, Timing}
   alias Homolog.Test.Editor
+  alias Homolog.Workspace
 
-  @usage "MIX_ENV=test mix run bench/workflow.exs FOLDER"
+  @usage "MIX_ENV=test mix run bench/workflow.exs FOLDER [MORE]"
   @rounds 9
+  # So many files around the median are edited, since one file's cost depends on its clones.
+  @typical 21
   @edits 1_000
 
-  @timed ~S"""
-  Mix.start()
-  {time, _} = :timer.tc(fn -> try do Mix.Tasks.Clones.run(System.argv()) catch :exit, {:shutdown, 1} -> :ok end end)
-  IO.puts("\n#{time}")
-  """
-
   def run(arguments) do
-    [folder] = Bench.Corpus.folders!(arguments, @usage)
-    project = Path.join(System.tmp_dir!(), "homolog-workflow-#{System.pid()}")
-    File.mkdir_p!(Path.join(project, "_build"))
-    File.cp_r!(folder, Path.join(project, "lib"))
-    files = Enum.sort_by(Bench.Corpus.files([Path.join(project, "lib")]), &File.stat!(&1).size)
-    IO.puts("#{length(files)} files; #{Bench.Timing.machine()}")
+    [folder | more] = arguments |> Corpus.folders!(@usage) |> Enum.map(&Path.expand/1)
 
-    try do
-      ExUnit.start(autorun: false)
-      port = Editor.start(project)
-      typical = Enum.at(files, div(length(files), 2))
-      compare(project, port, typical, "a file of median size")
-      compare(project, port, List.last(files), "the largest file")
-      watch_memory(port, typical)
-    after
-      File.rm_rf!(project)
-    end
-  end
+    Corpus.in_copy(folder, fn files ->
+      typical = Enum.slice(files, max(div(length(files) - @typical, 2), 0), @typical)
+      projects = Enum.uniq([["lib"], ["lib" | more]])
+      workspaces = Enum.map(projects, &open/1)
 
-  defp compare(project, port, file, name) do
-    text = File.read!(file)
-    scan(project, [])
-    Editor.edit(port, "didOpen", file, text)
+      rounds =
+        for round <- 1..@rounds do
+          for {paths, workspace} <- Enum.zip(projects, workspaces) do
+            put = &put(workspace, &1, round)
+            [time(fn -> open(paths) end), median(Enum.map(typical, put)), put.(List.last(files))]
+          end
+        end
 
-    rounds =
-      for round <- 1..@rounds do
-        File.write!(file, edited(text, round))
+      for {workspace, times} <- Enum.zip(workspaces, Enum.zip_with(rounds, & &1)) do
+        [cold, typical, largest] = Enum.zip_with(times, &Timing.quartile/1)
 
-        [
-          scan(project, ["--no-cache"]),
-          scan(project, []),
-          answer(port, file, edited(text, -round))
+        figures = [
+          Workspace.report(workspace).stats.lines,
+          cold,
+          typical,
+          typical / cold,
+          largest,
+          largest / cold
         ]
+
+        :io.format(
+          "~b lines: open ~.1f ms, put of a median file ~.2f ms (~.4f), of the largest ~.1f ms (~.3f)~n",
+          figures
+        )
       end
 
-    [cold, cached, answer] = Enum.zip_with(rounds, &Enum.at(Enum.sort(&1), div(@rounds, 2)))
-
-    :io.format("~ts: cold ~b ms, cached ~b ms (~.2f), editor ~b ms (~.2f)~n", [
-      name,
-      div(cold, 1000),
-      div(cached, 1000),
-      cached / cold,
-      div(answer, 1000),
-      answer / cold
-    ])
+      edit_in_server(Corpus.median(files))
+    end)
   end
 
-  defp watch_memory(port, file) do
-    {text, {:os_pid, pid}} = {File.read!(file), Port.info(port, :os_pid)}
+  defp open(paths), do: Workspace.open(paths, cache: false, config: false, suggest: false)
 
-    for edit <- 1..@edits,
-        answer(port, file, edited(text, edit)),
-        edit == 1 or rem(edit, 250) == 0 do
+  defp put(workspace, file, round) do
+    text = Corpus.edited(File.read!(file), round)
+    time(fn -> Workspace.put(workspace, file, text) end)
+  end
+
+  defp edit_in_server({file, text}) do
+    ExUnit.start(autorun: false)
+    {port, file} = {Editor.start(File.cwd!()), Path.expand(file)}
+    {:os_pid, pid} = Port.info(port, :os_pid)
+    Editor.edit(port, "didOpen", file, text)
+
+    for edits <- Enum.chunk_every(1..@edits, 250) do
+      times =
+        for edit <- edits,
+            do: time(fn -> Editor.edit(port, "didChange", file, Corpus.edited(text, edit)) end)
+
       {kilobytes, 0} = System.cmd("ps", ["-o", "rss=", "-p", "#{pid}"])
-      IO.puts("after #{edit} edits: #{div(String.to_integer(String.trim(kilobytes)), 1024)} MB")
+      megabytes = div(String.to_integer(String.trim(kilobytes)), 1024)
+
+      :io.format("the server answers in ~.2f ms, and holds ~b MB after ~b edits~n", [
+        median(times),
+        megabytes,
+        List.last(edits)
+      ])
     end
   end
 
-  defp edited(text, number), do: text <> "\nedit(#{number})\n"
-
-  defp answer(port, file, text),
-    do: elem(:timer.tc(Editor, :edit, [port, "didChange", file, text]), 0)
-
-  # A new VM times itself, which leaves out its start-up but not the loading of Homolog.
-  defp scan(project, flags) do
-    {output, 0} = Homolog.Test.Project.new_vm(["-e", @timed, "--", "lib" | flags], cd: project)
-    output |> String.split() |> List.last() |> String.to_integer()
-  end
+  defp time(job), do: elem(:timer.tc(job), 0) / 1000
+  defp median(times), do: Enum.at(Enum.sort(times), div(length(times), 2))
 end
 
 Bench.Workflow.run(System.argv())

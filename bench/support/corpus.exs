@@ -1,3 +1,5 @@
+Code.require_file("timing.exs", __DIR__)
+
 defmodule Bench.Corpus do
   @moduledoc "Reads the source folders that a benchmark is given."
 
@@ -9,6 +11,37 @@ defmodule Bench.Corpus do
 
   @doc "Every Elixir file below `folders`."
   def files(folders), do: Enum.flat_map(folders, &Path.wildcard(Path.join(&1, "**/*.{ex,exs}")))
+
+  @doc "Runs `job` in a project whose `lib` is a copy of `folder`. It gets the files, the smallest first."
+  def in_copy(folder, job) do
+    project = Path.join(System.tmp_dir!(), "homolog-bench-#{System.pid()}")
+    File.mkdir_p!(project)
+
+    try do
+      File.cp_r!(folder, Path.join(project, "lib"))
+      formatter = Path.expand("../.formatter.exs", Path.expand(folder))
+      if File.exists?(formatter), do: File.cp!(formatter, Path.join(project, ".formatter.exs"))
+
+      File.cd!(project, fn ->
+        files = Enum.sort_by(files(["lib"]), &File.stat!(&1).size)
+        lines = files |> Enum.map(&length(:binary.matches(File.read!(&1), "\n"))) |> Enum.sum()
+        IO.puts("#{length(files)} files, #{lines} lines; #{Bench.Timing.machine()}")
+        job.(files)
+      end)
+    after
+      File.rm_rf!(project)
+    end
+  end
+
+  @doc "The middle one of `files`, and its text."
+  def median(files), do: files |> Enum.at(div(length(files), 2)) |> then(&{&1, File.read!(&1)})
+
+  @doc "`text` with one more statement in its first function, which also moves all that follows."
+  def edited(text, number) do
+    with ^text <-
+           String.replace(text, ~r/^ +defp? .* do\n/m, "\\0    edit(:n#{number})\n", global: false),
+         do: "edit(:n#{number})\n" <> text
+  end
 
   @doc "`{path, source, ast}` for each file that the running Elixir parses."
   def parsed(folders, options \\ []) do

@@ -11,6 +11,9 @@ defmodule Bench.Timing do
     end
   end
 
+  @doc "The lower quartile. Noise only ever adds time, and the very best run may be luck."
+  def quartile(values), do: Enum.at(Enum.sort(values), div(length(values), 4))
+
   @doc "The running versions, for the head of a report."
   def machine do
     "Elixir #{System.version()}, OTP #{System.otp_release()}, #{System.schedulers_online()} cores"

@@ -10,18 +10,16 @@ use crate::span::{Candidate, Corpus, FileId, Origin, Span};
 use crate::{Document, Options, runs};
 use homolog_core::outline::Key;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-#[derive(Serialize, Deserialize)]
 pub struct Index {
-    options: Options,
+    pub(crate) options: Options,
     /// By name. A deleted file keeps its id.
-    ids: FxHashMap<String, FileId>,
-    files: Vec<Option<File>>,
-    exact: Exact,
-    near: Near,
-    selection: Selection,
+    pub(crate) ids: FxHashMap<String, FileId>,
+    pub(crate) files: Vec<Option<File>>,
+    pub(crate) exact: Exact,
+    pub(crate) near: Near,
+    pub(crate) selection: Selection,
 }
 
 /// The families that an update may have changed, for [`crate::Findings`] to look at.

@@ -19,6 +19,7 @@ mod findings;
 mod index;
 mod maximal;
 mod near;
+mod parts;
 mod postings;
 mod runs;
 mod span;
@@ -32,6 +33,7 @@ pub use family::{CloneType, Family, Fragment};
 pub use file::{Detail, File};
 pub use findings::{Changes, Findings, Gate, Report, Stats};
 pub use index::{Index, Touched};
+pub use parts::Part;
 
 use homolog_core::mass::Mass;
 use homolog_core::normalize;

@@ -91,7 +91,8 @@ impl Project {
 
     /// Goes on from the bytes that the cache would hold.
     fn reload(&mut self) {
-        self.index = postcard::from_bytes(&postcard::to_stdvec(&self.index).unwrap()).unwrap();
+        let part = |number| Part::decode(number, &self.index.encode_part(number)).unwrap();
+        self.index = Index::of_parts((0..self.index.part_count()).map(part)).unwrap();
         self.texts.iter().for_each(|(name, text)| {
             self.index.restore(Arc::new(Document::new(name, text.clone())))
         });

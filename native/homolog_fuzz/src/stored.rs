@@ -2,7 +2,7 @@
 
 use crate::{findings, foreign_copies};
 use homolog_clones::baseline::Baseline;
-use homolog_clones::{Gate, Index};
+use homolog_clones::{Gate, Index, Part};
 use homolog_languages::{Language, Options, read};
 use homolog_workspace::Cache;
 use once_cell::sync::Lazy;
@@ -26,19 +26,14 @@ fn damaged(mut bytes: Vec<u8>, changes: &[u8]) -> Vec<u8> {
 
 pub fn check_cache(bytes: &[u8]) {
     let cache = Cache { folder: Default::default(), salt: b"salt".into() };
-    let sealed = |body: &[u8]| {
-        let mut sealed = Vec::new();
-        cache
-            .seal(&mut sealed, |out| out.write_all(body).ok())
-            .map(|()| sealed)
-            .expect("memory takes any bytes")
-    };
-    let whole = sealed(&postcard::to_stdvec(&*INDEX).expect("an index has bytes"));
+    let mut whole = Vec::new();
+    cache.write_index(&INDEX, &mut whole).expect("memory takes any bytes");
     let entry = damaged(whole.clone(), bytes);
-    assert_eq!(cache.decode(&entry).is_some(), entry == whole, "damage is a miss");
-    // With a true checksum the decoder itself is reached.
-    for body in [bytes, &entry] {
-        cache.decode(&sealed(body));
+    assert_eq!(cache.read_index(&entry[..]).is_some(), entry == whole, "damage is a miss");
+    // Past the checksum, the decoder itself must take any bytes.
+    for number in 0..INDEX.part_count() {
+        Part::decode(number, bytes);
+        Part::decode(number, &damaged(INDEX.encode_part(number), bytes));
     }
 }
 

@@ -9,9 +9,9 @@ use crate::schedule::{Budget, Bulky, run};
 use crate::workspace::Opened;
 use homolog_clones::Family;
 use homolog_core::source::ParserQuirks;
-use homolog_workspace::fix::{Advice, Edited, Home, Need, Planner, Round, Snippet};
+use homolog_workspace::fix::{Advice, Edited, Home, Need, Planner, Refusal, Round, Snippet};
 use rustc_hash::FxHashMap;
-use rustler::{Encoder, Env, Error, NifResult, Resource, ResourceArc, Term};
+use rustler::{Atom, Encoder, Env, Error, NifResult, Resource, ResourceArc, Term};
 use std::sync::Arc;
 
 /// A planner, and the clones of the report that it came with.
@@ -41,6 +41,10 @@ fn need(env: Env<'_>, need: Need) -> Term<'_> {
             (atom(env, "layouts"), snippets).encode(env)
         }
     }
+}
+
+fn reason(env: Env, refusal: Refusal) -> Atom {
+    if let Refusal::Unsafe(reason) = refusal { variant(env, reason) } else { variant(env, refusal) }
 }
 
 /// `ast` is nil if Elixir cannot parse `text` either.
@@ -77,7 +81,7 @@ fn advise<'a>(
     let by_id: FxHashMap<_, _> = clones.iter().map(|family| (family.id.as_str(), family)).collect();
     let families: Option<Vec<_>> = ids.iter().map(|id| by_id.get(id).copied().cloned()).collect();
     let term = |Advice { suggestion, refusal }: &Advice| {
-        (records::suggestion(env, suggestion.as_ref()), refusal.map(|it| variant(env, it)))
+        (records::suggestion(env, suggestion.as_ref()), refusal.map(|it| reason(env, it)))
     };
     Ok(match planner.advise(&families.ok_or(Error::BadArg)?) {
         Ok(advice) => {
@@ -121,7 +125,7 @@ fn plan_round<'a>(
         Ok(Round::Left(left)) => {
             let left = left
                 .iter()
-                .map(|(family, refusal)| (records::clone(env, family), variant(env, refusal)));
+                .map(|(family, refusal)| (records::clone(env, family), reason(env, *refusal)));
             (atom(env, "left"), left.collect::<Vec<_>>()).encode(env)
         }
         Err(needed) => need(env, needed),

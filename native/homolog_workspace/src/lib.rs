@@ -39,7 +39,7 @@ pub struct Workspace {
     findings: Findings,
     /// By name.
     skipped: BTreeMap<String, Skip>,
-    advice: AdviceMemo,
+    advice: Arc<AdviceMemo>,
     stage: Stage,
 }
 
@@ -60,14 +60,14 @@ impl Workspace {
     /// The workspace may be used once the batch has been applied.
     pub fn open(loader: Loader, scope: Scope, cache: Option<Cache>) -> (Self, Batch) {
         let (cached, listing) =
-            rayon::join(|| cache.as_ref().and_then(Cache::load), || scope.list());
+            rayon::join(|| cache.as_ref().and_then(Cache::load_index), || scope.list());
         let workspace = Self {
             index: cached.unwrap_or_else(|| Index::new(loader.options.clone())),
             loader: Arc::new(loader),
             scope,
             findings: Findings::default(),
             skipped: BTreeMap::new(),
-            advice: AdviceMemo::default(),
+            advice: Arc::new(AdviceMemo::load(cache.clone())),
             stage: Stage::Opening(cache),
         };
         let batch = workspace.batch_of_listing(listing);
@@ -147,13 +147,16 @@ impl Workspace {
             Some(cache) => {
                 rayon::join(
                     || self.findings.update(&self.index, touched, gate),
-                    || cache.store(&self.index),
+                    || cache.store_index(&self.index),
                 )
                 .0
             }
             None => self.findings.update(&self.index, touched, gate),
         };
-        self.advice.forget(&changes.removed);
+        if is_opening {
+            self.advice.retain(|id| self.findings.get(id).is_some());
+        }
+        changes.removed.iter().for_each(|family| self.advice.remove(&family.id));
         Applied { changes, skipped }
     }
 

@@ -27,7 +27,7 @@ defmodule Homolog.Workspace.CacheTest do
   defp entries(cache),
     do:
       for(
-        path <- Path.wildcard("#{cache}/*"),
+        path <- Path.wildcard("#{cache}/*.index"),
         {:ok, it} <- [File.stat(path)],
         do: {path, it.inode}
       )
@@ -54,10 +54,18 @@ defmodule Homolog.Workspace.CacheTest do
     refute writes?(context)
   end
 
-  test "it holds no source", context do
+  test "a suggestion is kept until any part of its files changes", context do
     assert writes?(context)
-    assert [{path, _inode}] = entries(context.cache)
-    refute File.read!(path) =~ "Coupons"
+    assert [advice] = Path.wildcard("#{context.cache}/*.advice")
+    before = File.stat!(advice).inode
+    refute writes?(context)
+    assert File.stat!(advice).inode == before
+
+    for name <- ~w(a.ex c.ex),
+        path = Path.join(context.folder, name),
+        do: File.write!(path, String.replace(File.read!(path), "defmodule ", "defmodule New"))
+
+    assert writes?(context)
   end
 
   test "writing one removes those of two weeks ago, and no other file",

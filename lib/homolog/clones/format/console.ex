@@ -66,13 +66,13 @@ defmodule Homolog.Clones.Format.Console do
   end
 
   defp code(:type_i, first, _second, color?) do
-    {lines, _} = Snippet.compare(first, first)
+    {lines, _} = Snippet.compare_raw(first, first)
     listing(first, lines, lines, color?)
   end
 
   # The first copy for context, then only the lines in which another departs from it.
   defp code(_type, first, second, color?) do
-    {in_first, in_second} = Snippet.compare(first, second)
+    {in_first, in_second} = Snippet.compare_raw(first, second)
     changed = Enum.filter(in_second, &Snippet.differs?/1)
 
     [
@@ -115,7 +115,7 @@ defmodule Homolog.Clones.Format.Console do
 
   # Without colour, carets mark the words that differ, and a plus a line that differs whole.
   defp row({number, _} = whole, margin, color?) do
-    [line | cut] = Snippet.wrap(whole, @max_width)
+    [line | cut] = whole |> Snippet.printable() |> Snippet.wrap(@max_width)
     text = [Snippet.paint(line), if(cut == [], do: "\n", else: "…\n")]
 
     cond do

@@ -5,15 +5,32 @@ defmodule Homolog.Clones.Format.Snippet do
   alias Homolog.Clones.Fragment
   alias Homolog.{Native, Terminal}
 
-  @typedoc "A line's number and its text, which is safe to print, in pieces."
+  @typedoc "A line's number, and its text in pieces."
   @type line :: {pos_integer(), [{:same | :differs, String.t()}]}
 
-  @doc "The lines of both fragments."
+  @doc "The lines of both fragments, safe to print."
   @spec compare(Fragment.t(), Fragment.t()) :: {[line()], [line()]}
   def compare(left, right) do
+    {in_left, in_right} = compare_raw(left, right)
+    {Enum.map(in_left, &printable/1), Enum.map(in_right, &printable/1)}
+  end
+
+  @doc "The same for a caller that prints only a few of the lines, each through `printable/1`."
+  @spec compare_raw(Fragment.t(), Fragment.t()) :: {[line()], [line()]}
+  def compare_raw(left, right) do
     [in_left, in_right] = Native.differences(left.source, right.source)
     {lines(left, in_left), lines(right, in_right)}
   end
+
+  @doc "The line with its tabs as spaces, and its control characters as escapes."
+  @spec printable(line()) :: line()
+  def printable({number, pieces}),
+    do:
+      {number,
+       for(
+         {mark, text} <- pieces,
+         do: {mark, text |> String.replace("\t", "  ") |> Terminal.inert()}
+       )}
 
   @doc "Whether anything on the line is marked."
   @spec differs?(line()) :: boolean()
@@ -58,7 +75,7 @@ defmodule Homolog.Clones.Format.Snippet do
     |> Enum.map_join(fn {mark, text} ->
       String.duplicate(if(mark == :same, do: " ", else: "^"), String.length(text))
     end)
-    |> String.trim_trailing()
+    |> String.trim_trailing(" ")
   end
 
   defp merge(characters) do
@@ -67,40 +84,31 @@ defmodule Homolog.Clones.Format.Snippet do
   end
 
   defp lines(fragment, ranges) do
-    texts = String.split(fragment.source, "\n")
+    texts =
+      for text <- :binary.split(fragment.source, "\n", [:global]),
+          do: {byte_size(text), margin(text, 0)}
 
-    indentation =
-      texts
-      |> tl()
-      |> Enum.map(&indentation/1)
-      |> Enum.min(fn -> 0 end)
-      |> min(fragment.column - 1)
+    # A blank line sets no limit.
+    margins = for {size, margin} <- tl(texts), margin < size, do: margin
+    indentation = Enum.min([fragment.column - 1 | margins])
 
     {lines, _state} =
-      texts
-      |> Enum.with_index(fragment.line)
-      |> Enum.map_reduce({0, ranges}, fn {text, number}, {start, ranges} ->
-        stop = start + byte_size(text)
-        own = if number == fragment.line, do: 0, else: min(indentation(text), byte_size(text))
+      Enum.map_reduce(texts, {fragment.line, 0, ranges}, fn {size, margin},
+                                                            {number, start, ranges} ->
+        own = if number == fragment.line, do: 0, else: margin
         dropped = min(own, indentation)
-        {pieces, ranges} = pieces(fragment.source, start + own, stop, ranges)
-        margin = printable(binary_part(text, dropped, own - dropped))
-        {{number, [{:same, margin} | pieces]}, {stop + 1, ranges}}
+        {pieces, ranges} = pieces(fragment.source, start + own, start + size, ranges)
+        kept = binary_part(fragment.source, start + dropped, own - dropped)
+        {{number, [{:same, kept} | pieces]}, {number + 1, start + size + 1, ranges}}
       end)
 
     lines
   end
 
-  # A blank line sets no limit.
-  defp indentation(text) do
-    case skip_margin(text) do
-      "" -> :infinity
-      code -> byte_size(text) - byte_size(code)
-    end
-  end
+  defp margin(<<space, rest::binary>>, width) when space in [?\s, ?\t],
+    do: margin(rest, width + 1)
 
-  defp skip_margin(<<space, rest::binary>>) when space in [?\s, ?\t], do: skip_margin(rest)
-  defp skip_margin(text), do: text
+  defp margin(_code, width), do: width
 
   defp pieces(_source, stop, stop, ranges), do: {[], ranges}
 
@@ -116,8 +124,6 @@ defmodule Homolog.Clones.Format.Snippet do
       end
 
     {rest, ranges} = pieces(source, until, stop, ranges)
-    {[{mark, printable(binary_part(source, at, until - at))} | rest], ranges}
+    {[{mark, binary_part(source, at, until - at)} | rest], ranges}
   end
-
-  defp printable(text), do: text |> String.replace("\t", "  ") |> Terminal.inert()
 end

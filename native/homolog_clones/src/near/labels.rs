@@ -22,28 +22,36 @@ pub struct Count {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Ranks(FxHashMap<Key, Rank>);
 
-impl Ranks {
-    /// Ranks the new labels of `files` as rarer than all known ones.
-    pub fn learn(&mut self, files: &[&File]) {
-        type Tally = FxHashMap<Key, u32>;
-        let count = |mut tally: Tally, file: &&File| {
+/// How often each label occurs.
+pub type Tally = FxHashMap<Key, u32>;
+
+pub fn tally(files: &[&File]) -> Tally {
+    let shares = rayon::current_num_threads().min(files.len());
+    let count = |share: usize| {
+        let mut tally = Tally::default();
+        for file in files[share..].iter().step_by(shares) {
             for node in file.nodes(0..file.node_count()) {
                 *tally.entry(node.label).or_default() += 1;
                 if node.is_own_name {
                     *tally.entry(node.nameless_label()).or_default() += 1;
                 }
             }
-            tally
-        };
-        let merge = |mut left: Tally, right: Tally| {
-            right.into_iter().for_each(|(label, count)| *left.entry(label).or_default() += count);
-            left
-        };
-        let share = files.len().div_ceil(rayon::current_num_threads());
-        let tallies = files.par_iter().with_min_len(share).fold(Tally::default, count);
-        let tally = tallies.reduce_with(merge).unwrap_or_default().into_iter();
-        let mut new: Vec<_> = tally.filter(|(label, _)| !self.0.contains_key(label)).collect();
-        new.sort_unstable_by_key(|&(label, count)| (Reverse(count), label));
+        }
+        tally
+    };
+    let merge = |mut left: Tally, right: Tally| {
+        right.into_iter().for_each(|(label, count)| *left.entry(label).or_default() += count);
+        left
+    };
+    (0..shares).into_par_iter().map(count).reduce_with(merge).unwrap_or_default()
+}
+
+impl Ranks {
+    /// Ranks the new labels as rarer than all known ones.
+    pub fn learn(&mut self, tally: Tally) {
+        let mut new: Vec<_> =
+            tally.into_iter().filter(|(label, _)| !self.0.contains_key(label)).collect();
+        new.par_sort_unstable_by_key(|&(label, count)| (Reverse(count), label));
         let ranks = (self.0.len() as u32..).map(Rank);
         self.0.extend(new.into_iter().map(|(label, _)| label).zip(ranks));
     }

@@ -61,10 +61,13 @@ impl Near {
         let (mut agenda, mut proposals) = (Agenda::new(&self.table), Vec::new());
         let mut files: Vec<_> = change.added.iter().map(|(_, span)| span.file).collect();
         files.dedup();
-        self.table.ranks.learn(&files.into_iter().map(|id| corpus.file(id)).collect::<Vec<_>>());
+        let files: Vec<_> = files.into_iter().map(|id| corpus.file(id)).collect();
+        let (tally, revisions) =
+            rayon::join(|| labels::tally(&files), || self.revise(corpus, change));
+        self.table.ranks.learn(tally);
 
         let mut new = Vec::new();
-        for (identity, revised) in self.revise(corpus, change) {
+        for (identity, revised) in revisions {
             match (self.table.id(identity), revised) {
                 (Some(id), Some(revised)) if revised.content == self.table[id].content => {
                     let unit = &mut self.table[id];
@@ -101,7 +104,7 @@ impl Near {
         &self,
         corpus: Corpus,
         Change { removed, added }: Change<Span>,
-    ) -> Vec<(Key, Option<Unit>)> {
+    ) -> Vec<(Key, Option<Box<Unit>>)> {
         let gone: FxHashSet<_> = removed.iter().map(|(_, span)| span.file).collect();
         let removed = removed.into_iter().map(|(identity, _)| (identity, None));
         let mut named: Vec<_> =
@@ -115,7 +118,7 @@ impl Near {
                 staying.chain(named.iter().filter_map(|&(_, span)| span)).collect();
             spans.sort_unstable();
             spans.shrink_to_fit();
-            (identity, Unit::new(corpus, identity, spans))
+            (identity, Unit::new(corpus, identity, spans).map(Box::new))
         };
         named.par_chunk_by(|left, right| left.0 == right.0).map(revise).collect()
     }

@@ -82,15 +82,18 @@ impl Prefixes {
         (counts, weight): Bag,
         threshold: Threshold,
     ) -> impl Iterator<Item = (UnitId, Weight)> {
+        // This loop runs most often, so its bounds are in whole numbers, and rounded to let more pass.
+        let share = (threshold.0 / 2.0 * f64::from(1 << 16)) as u64;
         let suffices = move |shared: Weight, other: &Posting| {
-            threshold.is_reached(shared, weight + other.weight)
+            (u64::from(shared) << 16) + 1 >= share * u64::from(weight + other.weight)
         };
         threshold.prefix(counts, weight).flat_map(move |(Rank(rank), rest)| {
             let postings = &self.0[rank as usize];
-            let too_heavy = postings.partition_point(|other| !suffices(rest, other));
-            postings[too_heavy..]
+            let postings = &postings[postings.partition_point(|other| !suffices(rest, other))..];
+            let postings =
+                &postings[..postings.partition_point(|other| suffices(other.weight, other))];
+            postings
                 .iter()
-                .take_while(move |other| suffices(other.weight, other))
                 .filter(move |other| suffices(other.rest, other))
                 .map(|other| (other.unit, other.weight))
         })

@@ -14,7 +14,7 @@ pub struct Table {
     pub ranks: Ranks,
     /// By identity.
     ids: FxHashMap<Key, UnitId>,
-    units: Vec<Option<Unit>>,
+    units: Vec<Option<Box<Unit>>>,
     /// One for each unit. They lie apart from the units, as a search looks at very many.
     sketches: Vec<Sketch>,
     vacant: Vec<UnitId>,
@@ -45,15 +45,15 @@ impl Table {
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Unit> {
-        self.units.iter().flatten()
+        self.units.iter().filter_map(Option::as_deref)
     }
 
-    pub fn add(&mut self, corpus: Corpus, units: Vec<Unit>) -> Vec<UnitId> {
+    #[expect(clippy::vec_box, reason = "the boxes move into the table")]
+    pub fn add(&mut self, corpus: Corpus, units: Vec<Box<Unit>>) -> Vec<UnitId> {
         let sketches: Vec<_> =
             units.par_iter().map(|unit| unit.sketch(corpus, &self.ranks)).collect();
         self.ids.reserve(units.len());
-        self.units.reserve(units.len().saturating_sub(self.vacant.len()));
-        let place = |(unit, sketch): (Unit, Sketch)| {
+        let place = |(unit, sketch): (Box<Unit>, Sketch)| {
             let id = self.vacant.pop().unwrap_or_else(|| {
                 self.units.push(None);
                 self.sketches.push(sketch);

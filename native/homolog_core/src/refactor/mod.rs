@@ -22,10 +22,10 @@ pub use verify::verify;
 
 use crate::source::edit::{Edit, margin};
 use crate::source::{ByteRange, TextRange};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use site::{Module, Site};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     ExtractFunction,
@@ -34,8 +34,7 @@ pub enum Kind {
     Behaviour,
 }
 
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename = "Elixir.Homolog.Clones.Suggestion")]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Suggestion {
     pub kind: Kind,
     pub name: String,

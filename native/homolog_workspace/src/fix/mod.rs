@@ -1,8 +1,11 @@
 //! Plans how to remove families: as advice for a report, or in [rounds](Planner::round) of edits.
 
+mod advice;
 mod round;
 mod sources;
 
+pub(crate) use advice::AdviceMemo;
+pub use advice::{Advice, Refusal};
 pub use round::{Edited, Round, Snippet};
 
 use crate::Loader;
@@ -11,27 +14,9 @@ use homolog_core::parser::Parsed;
 use homolog_core::refactor::{self, Change, Record, Request, Source, Suggestion};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 use sources::{Sources, Text};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
-
-/// Why a clone is left as it is. `Homolog.Clones.Refusal` words these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Refusal {
-    Language,
-    Unverified,
-    Internal,
-    #[serde(untagged)]
-    Unsafe(refactor::Refusal),
-}
-
-#[derive(Clone, Debug)]
-pub struct Advice {
-    pub suggestion: Option<Suggestion>,
-    pub refusal: Option<Refusal>,
-}
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// What a planner must be given before it is asked again.
 #[derive(Debug)]
@@ -55,29 +40,10 @@ impl Home {
     }
 }
 
-/// The advice for each family of a workspace, by id. A family is made anew whenever one of its
-/// files changes, so advice holds for as long as its family is the same value.
-#[derive(Clone, Default)]
-pub(crate) struct AdviceMemo(Arc<Mutex<FxHashMap<String, (Weak<Family>, Advice)>>>);
-
-impl AdviceMemo {
-    fn get(&self, family: &Arc<Family>) -> Option<Advice> {
-        let memo = lock(&self.0);
-        memo.get(&family.id)
-            .filter(|(of, _)| of.as_ptr() == Arc::as_ptr(family))
-            .map(|(_, advice)| advice.clone())
-    }
-
-    pub fn forget(&self, families: &[Arc<Family>]) {
-        let mut memo = lock(&self.0);
-        families.iter().for_each(|family| drop(memo.remove(&family.id)));
-    }
-}
-
 /// One job of planning. It keeps the trees that the job needs, which an index is too large to keep.
 pub struct Planner {
     loader: Arc<Loader>,
-    advice: AdviceMemo,
+    advice: Arc<AdviceMemo>,
     sources: Sources,
     rounds: Mutex<round::Memory>,
 }
@@ -98,7 +64,7 @@ struct Fix {
 }
 
 impl Planner {
-    pub(crate) fn new(loader: Arc<Loader>, advice: AdviceMemo) -> Self {
+    pub(crate) fn new(loader: Arc<Loader>, advice: Arc<AdviceMemo>) -> Self {
         Self { loader, advice, sources: Sources::default(), rounds: Mutex::default() }
     }
 
@@ -109,20 +75,17 @@ impl Planner {
 
     pub fn advise(&self, families: &[Arc<Family>]) -> Result<Vec<Advice>, Need> {
         let known: Vec<_> = families.iter().map(|family| self.advice.get(family)).collect();
-        let unknown = families.iter().zip(&known).filter(|(_, advice)| advice.is_none());
-        self.parse_files(unknown.map(|(family, _)| family), None)?;
-        let advise = |family: &Arc<Family>| {
+        let unknown: Vec<_> =
+            families.iter().zip(&known).filter(|(_, it)| it.is_none()).map(|it| it.0).collect();
+        self.parse_files(unknown.iter().copied(), None)?;
+        let advise = |family: &&Arc<Family>| {
             let Plan { suggestion, fix, .. } = self.plan(family, None);
-            let advice = Advice { suggestion, refusal: fix.err() };
-            lock(&self.advice.0)
-                .insert(family.id.clone(), (Arc::downgrade(family), advice.clone()));
-            advice
+            Advice { suggestion, refusal: fix.err() }
         };
-        Ok(families
-            .par_iter()
-            .zip(known)
-            .map(|(family, known)| known.unwrap_or_else(|| advise(family)))
-            .collect())
+        let new: Vec<_> = unknown.par_iter().map(advise).collect();
+        self.advice.add(unknown.into_iter().zip(new.clone()).collect());
+        let mut new = new.into_iter();
+        Ok(known.into_iter().filter_map(|advice| advice.or_else(|| new.next())).collect())
     }
 
     fn is_elixir(&self, family: &Family) -> bool {
