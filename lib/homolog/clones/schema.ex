@@ -23,7 +23,7 @@ defmodule Homolog.Clones.Schema do
     baseline: {:string, nil, "a file of accepted clones, which are then not reported"},
     since:
       {:string, nil, "a git ref; only clones that touch lines changed since it are reported"},
-    cache: {:boolean, true, "whether what was read of each file is kept for the next scan"},
+    cache: {:boolean, true, "whether the index is kept for the next scan"},
     cache_dir: {:string, nil, "where to keep it, in place of the project's `_build`"},
     suggest: {:boolean, true, "whether a report says how to remove its clones"},
     max_clones: {{:integer, 0}, 0, "how many clones `mix clones` allows before it fails"},

@@ -29,7 +29,7 @@ defmodule Homolog.Rewrite.Tree do
   end
 
   # In the dialect of the code around it.
-  defp replacement(rule, {_, [{key, _} | _] = metadata, _}) when is_atom(key) do
+  defp replacement(rule, {_, metadata, _}) when length(metadata) > 0 do
     if List.keymember?(metadata, :trailing_comments, 0),
       do: Source.parse_string!(elem(rule.written.replacement, 0)),
       else: rule.replacement

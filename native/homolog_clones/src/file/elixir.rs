@@ -15,7 +15,7 @@ use homolog_core::parser::Parsed;
 use homolog_core::scope::Forest;
 use homolog_core::source::{ByteRange, Lines};
 use homolog_core::syntax::definition_head;
-use homolog_core::tree::{Kind, NodeId, PerNode, Tree};
+use homolog_core::tree::{Kind, NodeId, PerNode, Symbol, Tree, Variable};
 
 pub fn outline(text: &str, parsed: Parsed, options: &Options) -> (Outlined, Lines) {
     let Parsed { mut tree, ranges, lexed, .. } = parsed;
@@ -88,12 +88,19 @@ fn value_hash(tree: &Tree, root: NodeId) -> Key {
 }
 
 /// Only tells Type I from Type II, so any quick hash will do.
-fn verbatim_hashes(tree: &Tree) -> PerNode<Key> {
-    let (nodes, mut hashes) = (&tree.nodes, PerNode::filled(&tree.nodes, 0));
-    let mut below: Vec<Key> = Vec::new();
+fn verbatim_hashes(tree @ Tree { nodes, pool }: &Tree) -> PerNode<Key> {
+    let mut by_symbol = vec![None; Symbol::KNOWN.len() + pool.local_symbols()];
+    let mut spelled = |name: Symbol| {
+        *by_symbol[name.index()].get_or_insert_with(|| own_label(Kind::Atom(name), pool))
+    };
+    let (mut hashes, mut below) = (PerNode::filled(nodes, 0), Vec::new());
     for id in nodes.ids().rev() {
-        let children = below.drain(below.len() - nodes[id].arity as usize..);
-        hashes[id] = children.fold(written_label(tree, id), stir);
+        let label = match nodes.kind(id) {
+            Kind::Atom(name) => spelled(name),
+            Kind::Call(name) | Kind::Variable(Variable { name, .. }) => !spelled(name),
+            _ => written_label(tree, id),
+        };
+        hashes[id] = below.drain(below.len() - nodes[id].arity as usize..).fold(label, stir);
         below.push(hashes[id]);
     }
     hashes

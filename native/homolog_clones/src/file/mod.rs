@@ -15,16 +15,16 @@ pub(crate) use census::Census;
 pub(crate) use pieces::Piece;
 pub(crate) use region::Facts;
 
-use crate::{Boilerplate, Document, Options};
+use crate::{Document, Options};
 use homolog_core::limits::TooLarge;
 use homolog_core::mass::Mass;
 use homolog_core::meta::Meta;
-use homolog_core::normalize::Numbering;
-use homolog_core::outline::{Key, Node, Outline, mix, variable_pattern};
+use homolog_core::outline::{Key, Node, Outline};
 use homolog_core::parser::Parsed;
 use homolog_core::source::{ByteRange, Lines};
 use owners::Owners;
 use packed::{Marks, Nodes};
+use pieces::Chosen;
 use region::Outlined;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -77,7 +77,7 @@ pub struct File {
     pub(crate) units: Vec<Piece>,
 }
 
-/// A quicker and weaker [`mix`], for hashes that no user stores. Its high bits are the better ones.
+/// A quicker and weaker `mix`, for hashes that no user stores. Its high bits are the better ones.
 pub(crate) fn stir(key: Key, value: u64) -> Key {
     (key.rotate_left(23) ^ value).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
@@ -135,32 +135,19 @@ impl File {
 
     fn add(&mut self, region: Outlined, options: &Options) {
         let offset = self.nodes.count();
-        let chosen = pieces::choose(&region, options);
+        let shift = |nodes: &Range<usize>| offset + nodes.start..offset + nodes.end;
         let mut is_marked = vec![options.detail == Detail::Every; region.facts.len()];
-        let all = chosen.wholes.iter().chain(&chosen.units).chain(chosen.items.iter().flatten());
-        all.flat_map(|nodes| region.outline.roots(nodes.clone()))
-            .for_each(|root| is_marked[root] = true);
+        let mut piece = |nodes: Range<usize>, key: Key| {
+            region.outline.roots(nodes.clone()).for_each(|root| is_marked[root] = true);
+            Piece::new(key, shift(&nodes))
+        };
+        let Chosen { wholes, items, units } = pieces::choose(&region, options);
+        self.wholes.extend(wholes.into_iter().map(|(nodes, key)| piece(nodes, key)));
+        self.items.extend(items.into_iter().map(|item| item.map(|(nodes, key)| piece(nodes, key))));
+        self.units.extend(units.into_iter().map(|(nodes, key)| piece(nodes, key)));
         let marked: Vec<_> = (0..is_marked.len()).filter(|&index| is_marked[index]).collect();
         self.marks.extend(marked.into_iter().map(|index| (offset + index, region.facts[index])));
         self.nodes.extend(&region);
-
-        let shift = |nodes: &Range<usize>| offset + nodes.start..offset + nodes.end;
-        let piece = |nodes: &Range<usize>, key: &dyn Fn(Range<usize>) -> Key| {
-            Piece::new(key(shift(nodes)), shift(nodes))
-        };
-        let shape = |nodes| self.shape(nodes, options);
-        let item = |nodes: &Range<usize>| match region.facts[nodes.start] {
-            facts if facts.mass >= options.min_mass => piece(nodes, &shape),
-            // The values of a light item do not end a run, even if the item is only data.
-            facts => piece(nodes, &|_| mix(0, facts.shape)),
-        };
-        let unit = |nodes| piece(nodes, &|nodes| self.identity(nodes, options));
-        let wholes: Vec<_> = chosen.wholes.iter().map(|nodes| piece(nodes, &shape)).collect();
-        let items: Vec<_> = chosen.items.iter().map(|nodes| nodes.as_ref().map(item)).collect();
-        let units: Vec<_> = chosen.units.iter().map(unit).collect();
-        self.wholes.extend(wholes);
-        self.items.extend(items);
-        self.units.extend(units);
 
         let (functions, left_out) = match options.detail {
             Detail::Searched => Default::default(),
@@ -215,18 +202,8 @@ impl File {
         Outline::of(self.nodes(nodes))
     }
 
-    /// Equal for code that differs at most in its variables.
-    fn shape(&self, nodes: Range<usize>, options: &Options) -> Key {
-        let by_value = options.excludes(Boilerplate::Data) && self.census(nodes.clone()).is_data();
-        self.roots(nodes).fold(0, |key, facts| {
-            mix(key, facts.shape ^ if by_value { u64::from(facts.values) } else { 0 })
-        })
-    }
-
-    /// Equal for clones of Type I or II.
     pub(crate) fn identity(&self, nodes: Range<usize>, options: &Options) -> Key {
-        let pattern = variable_pattern(self.nodes(nodes.clone()), &mut Numbering::default());
-        mix(self.shape(nodes, options), pattern)
+        pieces::identity(self.roots(nodes.clone()), self.nodes(nodes), options)
     }
 
     /// Whether `nodes` starts on a function's first clause and ends on a last one.

@@ -1,10 +1,11 @@
 //! Chooses the stretches of an outline that the searches start from.
 
 use super::Census;
-use super::region::Outlined;
+use super::region::{Facts, Outlined};
 use crate::{Boilerplate, Options};
 use homolog_core::mass::Mass;
-use homolog_core::outline::{Key, Sort};
+use homolog_core::normalize::Numbering;
+use homolog_core::outline::{Key, Node, Sort, mix, variable_pattern};
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::num::NonZeroU32;
@@ -30,23 +31,54 @@ impl Piece {
     }
 }
 
+type Keyed = (Range<usize>, Key);
+
 /// The fields of a file that have these names say what they are.
 pub struct Chosen {
-    pub wholes: Vec<Range<usize>>,
-    pub items: Vec<Option<Range<usize>>>,
-    pub units: Vec<Range<usize>>,
+    pub wholes: Vec<Keyed>,
+    pub items: Vec<Option<Keyed>>,
+    pub units: Vec<Keyed>,
+}
+
+/// Equal for code that differs at most in its variables.
+fn shape(roots: impl Iterator<Item = Facts> + Clone, options: &Options) -> Key {
+    let by_value = options.excludes(Boilerplate::Data)
+        && roots.clone().map(|it| it.census).sum::<Census>().is_data();
+    roots.fold(0, |key, facts| {
+        mix(key, facts.shape ^ if by_value { u64::from(facts.values) } else { 0 })
+    })
+}
+
+/// Equal for clones of Type I or II.
+pub fn identity(
+    roots: impl Iterator<Item = Facts> + Clone,
+    nodes: impl Iterator<Item = Node>,
+    options: &Options,
+) -> Key {
+    mix(shape(roots, options), variable_pattern(nodes, &mut Numbering::default()))
 }
 
 pub fn choose(region: &Outlined, options: &Options) -> Chosen {
+    let whole = |nodes: Range<usize>| (nodes.clone(), shape(region.roots(&nodes), options));
+    let item = |nodes: Range<usize>| match &region.facts[nodes.start] {
+        facts if facts.mass >= options.min_mass => whole(nodes),
+        // The values of a light item do not end a run, even if the item is only data.
+        facts => (nodes, mix(0, facts.shape)),
+    };
+    let unit = |nodes: Range<usize>| {
+        (
+            nodes.clone(),
+            identity(region.roots(&nodes), region.outline.0[nodes].iter().copied(), options),
+        )
+    };
     let functions: Vec<_> = region.functions().collect();
+    let wholes = wholes(region, &functions, options.min_mass);
+    let units =
+        if options.min_similarity < 1.0 { units(region, functions, options) } else { Vec::new() };
     Chosen {
-        wholes: wholes(region, &functions, options.min_mass),
-        items: items(region),
-        units: if options.min_similarity < 1.0 {
-            units(region, functions, options)
-        } else {
-            Vec::new()
-        },
+        wholes: wholes.into_iter().map(whole).collect(),
+        items: items(region).into_iter().map(|nodes| nodes.map(item)).collect(),
+        units: units.into_iter().map(unit).collect(),
     }
 }
 
@@ -92,7 +124,8 @@ fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> 
             units.push(subtree(index));
         }
         if matches!(node.sort, Sort::Sequence | Sort::Lambda | Sort::Section | Sort::Arm) {
-            units.extend(outline.children(index).filter(|&item| is_statement(item)).map(subtree));
+            let heavy = outline.children(index).filter(|&item| facts[item].mass >= min_mass);
+            units.extend(heavy.filter(|&item| is_statement(item)).map(subtree));
         }
         let is_body = node.sort == Sort::Sequence
             && node.size > 1

@@ -45,8 +45,8 @@ pub struct Outlined {
 }
 
 impl Outlined {
-    pub fn roots(&self, nodes: &Range<usize>) -> impl Iterator<Item = &Facts> + use<'_> {
-        self.outline.roots(nodes.clone()).map(|root| &self.facts[root])
+    pub fn roots(&self, nodes: &Range<usize>) -> impl Iterator<Item = Facts> + Clone + use<'_> {
+        self.outline.roots(nodes.clone()).map(|root| self.facts[root])
     }
 
     /// The nodes of each function that has several clauses.

@@ -64,7 +64,7 @@ pub fn apply(
             let is_named = carried || !is_grouping(nodes, id) && starts_silenced(id);
             // A comment above a function's `@doc` is about the function.
             carried = is_named
-                && parts[id] == Part::Boilerplate(super::Boilerplate::Docs)
+                && parts[id] == Part::Boilerplate(crate::Boilerplate::Docs)
                 && !is_moduledoc(tree, id);
             if is_first_clause {
                 previous = function.map(|function| (function, is_named));

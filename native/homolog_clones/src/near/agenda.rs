@@ -1,6 +1,6 @@
 //! The units that have to take their turn again after a change.
 
-use super::table::Table;
+use super::table::{Close, Table};
 use super::unit::{Turn, UnitId};
 use crate::span::Corpus;
 use std::collections::BTreeSet;
@@ -44,8 +44,8 @@ impl Agenda {
         let is_to_come = |turn: &Turn| Some(*turn) > now;
         self.waiting.extend(Some(table[id].turn).filter(is_to_come));
         let Reach::Neighbours(budget) = self.reach else { return };
-        let close = table.close_to(corpus, id);
-        if let Some(left) = budget.checked_sub(close.len() + 1) {
+        let Close { units: close, is_complete } = table.close_to(corpus, id);
+        if let Some(left) = budget.checked_sub(close.len() + 1).filter(|_| is_complete) {
             let searchers =
                 close.iter().map(|&(other, _)| &table[other]).filter(|it| it.search.is_some());
             self.waiting.extend(searchers.map(|unit| unit.turn).filter(is_to_come));

@@ -24,7 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use search::{gather, promising, search};
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use table::Table;
+use table::{Close, Table};
 use unit::{Search, State, Turn, Unit, UnitId, Verdict};
 
 /// Fewer turns than this are not worth other threads.
@@ -40,7 +40,7 @@ pub struct Near {
 
 /// The costly part of a turn, done ahead of it.
 struct Rehearsal {
-    promising: Option<Vec<UnitId>>,
+    promising: Option<Close>,
     measured: Vec<(Key, Verdict)>,
 }
 
@@ -158,7 +158,8 @@ impl Near {
             let found = search(corpus, table, unit, &promising, known, guess);
             let members = found.similar.iter().filter_map(|(member, _)| taken.get(member));
             members.for_each(|is_taken| is_taken.store(true, Relaxed));
-            let promising = Some(promising).filter(|units| units.len() <= MAX_KEPT_NEIGHBOURS);
+            let promising =
+                Some(promising).filter(|close| close.units.len() <= MAX_KEPT_NEIGHBOURS);
             Some((id, Rehearsal { promising, measured: found.measured }))
         };
         waiting.par_iter().with_max_len(MIN_REHEARSED).filter_map(rehearse).collect()

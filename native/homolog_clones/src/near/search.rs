@@ -1,7 +1,7 @@
 //! One unit's search for its family. It changes nothing, so many can run at once.
 
 use super::substance;
-use super::table::{Table, threshold};
+use super::table::{Close, Table, threshold};
 use super::unit::{State, Unit, UnitId, Verdict};
 use crate::span::{Candidate, Corpus, Span};
 use homolog_core::outline::{Key, Outline};
@@ -11,7 +11,7 @@ use std::cell::LazyCell;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-/// The budget of one search.
+/// The other budget of one search.
 const MAX_FAILED_ALIGNMENTS: usize = 100;
 
 #[derive(Default)]
@@ -23,15 +23,16 @@ pub struct Found {
 }
 
 /// The units that are worth aligning with this one, the closest first.
-pub fn promising(corpus: Corpus, table: &Table, id: UnitId) -> Vec<UnitId> {
+pub fn promising(corpus: Corpus, table: &Table, id: UnitId) -> Close {
     let (unit, min_share) = (&table[id], substance::min_share(corpus.options) - 1e-9);
-    let mut others = table.close_to(corpus, id);
-    others.retain(|&(other, _)| {
+    let mut close = table.close_to(corpus, id);
+    close.units.retain(|&(other, _)| {
         !table[other].touches(unit)
             && unit.substance(corpus).share(table[other].substance(corpus)) >= min_share
     });
-    others.sort_unstable_by_key(|&(other, distance)| (distance, table[other].turn));
-    others.into_iter().map(|(other, _)| other).collect()
+    close.units.sort_unstable_by_key(|&(other, distance)| (distance, table[other].turn));
+    close.units.shrink_to_fit();
+    close
 }
 
 /// Finds every free unit of `promising` that is similar to `unit`. If there is none, finds the
@@ -40,17 +41,19 @@ pub fn search(
     corpus: Corpus,
     table: &Table,
     unit: &Unit,
-    promising: &[UnitId],
+    promising: &Close,
     known: &[(Key, Verdict)],
     state: impl Fn(UnitId) -> State,
 ) -> Found {
     let known: FxHashMap<_, _> = known.iter().copied().collect();
     let cut = LazyCell::new(|| corpus.cut(unit.first));
-    let mut others: Vec<_> = promising.iter().map(|&other| (state(other), other)).collect();
+    let mut others: Vec<_> =
+        promising.units.iter().map(|&(other, _)| (state(other), other)).collect();
     others.retain(|&(state, _)| state != State::Searched);
     others.sort_by_key(|&(state, _)| state == State::Member);
 
-    let (mut found, mut failures) = (Found::default(), 0);
+    let mut found = Found { is_cut_short: !promising.is_complete, ..Found::default() };
+    let mut failures = 0;
     for (state, id) in others {
         found.is_cut_short |= failures == MAX_FAILED_ALIGNMENTS;
         if failures == MAX_FAILED_ALIGNMENTS || state == State::Member && !found.similar.is_empty()

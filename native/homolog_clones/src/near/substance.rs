@@ -47,7 +47,7 @@ impl Substance {
     /// The similarity that the two need. Two `Enum.reduce_while` loops around different calls
     /// share only an idiom, and may differ by half as much as other code.
     pub fn min_similarity(&self, other: &Self, options: &Options) -> f64 {
-        let shared = common(&self.calls, &other.calls).len();
+        let shared = common(&self.calls, &other.calls).count;
         let each_has_its_own = shared < self.calls.len().min(other.calls.len());
         let is_idiom = shared <= MAX_IDIOM_CALLS && each_has_its_own && min_share(options) > 0.0;
         if is_idiom { f64::midpoint(options.min_similarity, 1.0) } else { options.min_similarity }
@@ -55,14 +55,11 @@ impl Substance {
 
     /// How much of the smaller of the two is in the other, from 0 to 1.
     pub fn share(&self, other: &Self) -> f64 {
-        let common = common(&self.body, &other.body);
-        let distinct = common.chunk_by(PartialEq::eq).count();
-        let body = share(common.len(), &self.body, &other.body);
+        let Common { count, distinct } = common(&self.body, &other.body);
+        let body = share(count, &self.body, &other.body);
         let is_chance = distinct < MIN_DISTINCT && (body < 1.0 || distinct < 2);
         match (&self.values, &other.values) {
-            (Some(ours), Some(theirs)) => {
-                body.min(share(self::common(ours, theirs).len(), ours, theirs))
-            }
+            (Some(ours), Some(theirs)) => body.min(share(common(ours, theirs).count, ours, theirs)),
             _ if is_chance => 0.0,
             _ => body,
         }
@@ -80,12 +77,21 @@ fn share(common: usize, left: &[Key], right: &[Key]) -> f64 {
     common as f64 / left.len().min(right.len()).max(1) as f64
 }
 
+#[derive(Default)]
+struct Common {
+    count: usize,
+    distinct: usize,
+}
+
 /// Of two sorted lists.
-fn common(left: &[Key], right: &[Key]) -> Vec<Key> {
-    let mut right = right.iter().peekable();
-    let is_shared = |key: &&Key| {
-        while right.next_if(|other| other < key).is_some() {}
-        right.next_if_eq(key).is_some()
-    };
-    left.iter().filter(is_shared).copied().collect()
+fn common(mut left: &[Key], mut right: &[Key]) -> Common {
+    let (mut common, mut last) = (Common::default(), None);
+    while let (Some(&ours), Some(&theirs)) = (left.first(), right.first()) {
+        if ours == theirs {
+            common.count += 1;
+            common.distinct += usize::from(last.replace(ours) != Some(ours));
+        }
+        (left, right) = (&left[(ours <= theirs).into()..], &right[(theirs <= ours).into()..]);
+    }
+    common
 }

@@ -9,6 +9,17 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+/// The budget of one unit's search, in units with nearly its labels. Tests have a low one, so that
+/// their small projects reach it.
+const MAX_CLOSE: usize = if cfg!(test) { 110 } else { 5_000 };
+
+pub struct Close {
+    /// Each with the distance of its labels.
+    pub units: Vec<(UnitId, Weight)>,
+    /// False if there are more than the budget allows.
+    pub is_complete: bool,
+}
+
 #[derive(Default, Serialize, Deserialize)]
 pub struct Table {
     pub ranks: Ranks,
@@ -77,9 +88,8 @@ impl Table {
         self.vacant.push(id);
     }
 
-    /// The units whose labels allow them to be similar to this one, each with its distance. The
-    /// relation is symmetric.
-    pub fn close_to(&self, corpus: Corpus, id: UnitId) -> Vec<(UnitId, Weight)> {
+    /// The units whose labels allow them to be similar to this one. The relation is symmetric.
+    pub fn close_to(&self, corpus: Corpus, id: UnitId) -> Close {
         let (bag, threshold) = (self.bag(corpus, &self[id]), threshold(corpus));
         let (sketch, most) =
             (&self.sketches[id.0 as usize], |other| threshold.most_distance(bag.1 + other));
@@ -91,13 +101,30 @@ impl Table {
                 others.push(other);
             }
         });
-        others.sort_unstable();
-        others.dedup();
-        let measure = |other: UnitId| {
+        self.remove_repeats(&mut others);
+        if others.len() > MAX_CLOSE {
+            // Which ones the budget leaves out must depend on content alone. The free ones come first.
+            let now = self[id].turn;
+            others.sort_by_cached_key(|&other| (self[other].turn < now, self[other].turn));
+        }
+        let mut close = others.into_iter().filter_map(|other| {
             let (counts, weight) = self.bag(corpus, &self[other]);
             Some((other, distance(bag.0, counts, most(weight))?))
-        };
-        others.into_iter().filter_map(measure).collect()
+        });
+        Close {
+            units: close.by_ref().take(MAX_CLOSE).collect(),
+            is_complete: close.next().is_none(),
+        }
+    }
+
+    fn remove_repeats(&self, ids: &mut Vec<UnitId>) {
+        if 64 * ids.len() < self.units.len() {
+            ids.sort_unstable();
+            ids.dedup();
+        } else {
+            let mut is_seen = vec![false; self.units.len()];
+            ids.retain(|id| !std::mem::replace(&mut is_seen[id.0 as usize], true));
+        }
     }
 
     fn bag<'u>(&self, corpus: Corpus, unit: &'u Unit) -> Bag<'u> {
