@@ -88,7 +88,7 @@ defmodule Homolog.Credo do
   # disk are not parsed again.
   defp report(by_name, config) do
     {files, _unlisted} = Files.find(Files.scope(config.paths, config.ignore))
-    in_project? = Enum.any?(files, fn {path, _size} -> is_map_key(by_name, Paths.shown(path)) end)
+    in_project? = Enum.any?(files, fn {{_path, name}, _size} -> is_map_key(by_name, name) end)
     config = if in_project?, do: config, else: %{config | paths: Map.keys(by_name), cache: false}
     workspace = Workspace.load(config)
     texts = for {name, file} <- by_name, do: {name, credo(SourceFile, :source, [file])}

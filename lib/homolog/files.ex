@@ -4,8 +4,10 @@ defmodule Homolog.Files do
 
   alias Homolog.{Error, Languages, Native, Paths}
 
-  @typedoc "A path and the file's size."
-  @type file :: {Path.t(), non_neg_integer()}
+  @conventional ["lib", "apps/*/lib"]
+
+  @typedoc "A file's path, its name in reports, and its size."
+  @type file :: {{Path.t(), String.t()}, non_neg_integer()}
 
   @typedoc "What Rust walks. Each walk has its roots, the globs among the paths, and its extensions."
   @type scope :: %{
@@ -38,10 +40,10 @@ defmodule Homolog.Files do
   def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil
 
   defp walks([], languages) do
-    for {elixir?, group} <- Enum.group_by(languages, &(&1 == :elixir)),
-        do:
-          {if(elixir?, do: Enum.sort(project_paths()), else: ["."]), [],
-           Languages.extensions(group)}
+    for {elixir?, group} <- Enum.group_by(languages, &(&1 == :elixir)) do
+      {roots, globs} = if elixir?, do: project_paths(), else: {["."], []}
+      {Enum.sort(roots), globs, Languages.extensions(group)}
+    end
   end
 
   # A config file's paths have not been through a shell.
@@ -65,16 +67,12 @@ defmodule Homolog.Files do
 
   defp exists?(path), do: match?({:ok, _}, File.lstat(path))
 
+  # The folders that are there, and the patterns of those that may yet be made.
   defp project_paths do
     cond do
-      mix_project?() ->
-        Enum.filter(mix_paths(), &exists?/1)
-
-      (conventional = Paths.wildcard("lib") ++ Paths.wildcard("apps/*/lib")) != [] ->
-        conventional
-
-      true ->
-        ["."]
+      mix_project?() -> Enum.split_with(mix_paths(), &exists?/1)
+      (found = Enum.flat_map(@conventional, &Paths.wildcard/1)) != [] -> {found, @conventional}
+      true -> {["."], []}
     end
   end
 

@@ -114,7 +114,7 @@ defmodule Homolog.Native do
   nif find_files(scope :: Files.scope()) ::
         {:ok, {[Files.file()], [Error.t()]}} | {:error, text()}
 
-  nif find_beams(folder :: binary()) :: [Files.file()]
+  nif find_beams(folder :: binary()) :: [{binary(), size :: count()}]
   nif read_file(path :: binary(), max_bytes :: count()) :: {:ok, binary()} | {:error, Error.t()}
   nif decode_text(bytes :: binary(), language :: text()) :: {:ok, text()} | {:error, Error.t()}
   nif check_utf8(bytes :: binary()) :: {:ok, text()} | {:error, Error.t()}
@@ -129,12 +129,8 @@ defmodule Homolog.Native do
 
   nif batch_of_disk(workspace :: reference(), scope :: Files.scope()) :: reference()
 
-  nif batch_of_edits(
-        workspace :: reference(),
-        edits :: [{binary(), binary() | nil}],
-        force? :: boolean()
-      ) :: reference()
-
+  nif name_in_workspace(workspace :: reference(), path :: binary()) :: text() | nil
+  nif batch_of_edits(workspace :: reference(), edits :: [{text(), binary() | nil}]) :: reference()
   nif advance_batch(batch :: reference()) :: {count(), count(), [{count(), text()}]}
 
   nif supply_batch(
@@ -163,9 +159,9 @@ defmodule Homolog.Native do
 
   nif explain_places(
         workspace :: reference(),
-        left :: {binary(), count()},
-        right :: {binary(), count()}
-      ) :: map() | nil
+        left :: {text(), count()},
+        right :: {text(), count()}
+      ) :: map()
 
   # Suggestions and fixes.
   nif advise(planner :: reference(), ids :: [text()]) ::

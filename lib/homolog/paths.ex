@@ -4,17 +4,12 @@ defmodule Homolog.Paths do
   # each byte for a letter, so `Path.expand/1`, `Path.wildcard/1` and the arguments spell é as Ã©.
 
   @doc "How a report names `path`: from the working folder if it lies there, and as valid text."
-  @spec shown(Path.t(), Path.t() | nil) :: String.t()
-  def shown(path, folder \\ nil)
+  @spec shown(Path.t()) :: String.t()
+  def shown("./" <> path) when path != "", do: shown(String.trim_leading(path, "/"))
 
-  def shown("./" <> path, folder) when path != "",
-    do: shown(String.trim_leading(path, "/"), folder)
-
-  def shown(path, folder) do
+  def shown(path) do
     valid(
-      if Path.type(path) == :absolute,
-        do: Path.relative_to(path, folder || working_folder()),
-        else: path
+      if Path.type(path) == :absolute, do: Path.relative_to(path, working_folder()), else: path
     )
   end
 

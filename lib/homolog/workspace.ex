@@ -4,7 +4,8 @@ defmodule Homolog.Workspace do
   language server all work through one.
 
   Opening a workspace costs a scan. After that, a change costs what it touches, and the report is
-  always the one that a new scan of the same texts would give.
+  the one that a new scan of the same texts would give. Only the `:since` option looks past the
+  workspace: it goes by what git said at `open/2` or at the last `refresh/1`.
 
       workspace = Homolog.Workspace.open(["lib"])
       %{added: new_clones} = Homolog.Workspace.put(workspace, "lib/cart.ex", unsaved_text)
@@ -119,9 +120,10 @@ defmodule Homolog.Workspace do
   # The rest is for Homolog's own front ends.
 
   @doc false
-  @spec load(Config.t(), Batch.progress()) :: t()
-  def load(config, progress \\ &Batch.silent/2) do
-    scope = Files.scope(config.paths, config.ignore, config.language)
+  @spec load(Config.t(), progress: Batch.progress(), scope: Files.scope()) :: t()
+  def load(config, options \\ []) do
+    scope = options[:scope] || Files.scope(config.paths, config.ignore, config.language)
+    progress = Keyword.get(options, :progress, &Batch.silent/2)
     languages = for name <- config.language, do: {"#{name}", Languages.extensions([name])}
     options = Config.for_native(config)
 
@@ -140,7 +142,7 @@ defmodule Homolog.Workspace do
       do:
         Gate.apply!(
           state,
-          Native.batch_of_edits(state, [], false),
+          Native.batch_of_edits(state, []),
           config,
           workspace.scope,
           false
@@ -149,12 +151,23 @@ defmodule Homolog.Workspace do
     workspace
   end
 
-  # A text of `nil` deletes. With `force: true` each path is a name, and the scope does not count.
+  # Several `put/3` at once. A text of `nil` deletes.
   @doc false
-  @spec edit(t(), [{Path.t(), binary() | nil}], force: boolean()) :: Changes.t()
-  def edit(%__MODULE__{state: state}, edits, [force: force?] \\ [force: false]) do
-    edits = for {path, text} <- edits, do: {IO.chardata_to_string(path), text}
-    batch = state |> Native.batch_of_edits(edits, force?) |> Batch.read()
+  @spec edit(t(), [{Path.t(), binary() | nil}]) :: Changes.t()
+  def edit(%__MODULE__{state: state} = workspace, edits) do
+    named =
+      for {path, text} <- edits,
+          name = Native.name_in_workspace(state, path!(path)),
+          do: {name, text}
+
+    edit_by_name(workspace, named)
+  end
+
+  # The same for files that a scan may leave out.
+  @doc false
+  @spec edit_by_name(t(), [{String.t(), binary() | nil}]) :: Changes.t()
+  def edit_by_name(%__MODULE__{state: state}, edits) do
+    batch = state |> Native.batch_of_edits(edits) |> Batch.read()
     {:ok, changes} = Native.apply_batch(state, batch, nil, true)
     changes
   end
@@ -166,4 +179,7 @@ defmodule Homolog.Workspace do
     {report, types, planning} = Native.report_workspace(state, shown)
     {report, types, %Planner{planning: planning}}
   end
+
+  defp path!(path) when is_binary(path) or is_list(path), do: IO.chardata_to_string(path)
+  defp path!(other), do: raise(ArgumentError, "expected a path, got: #{inspect(other, limit: 6)}")
 end

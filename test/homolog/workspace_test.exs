@@ -37,13 +37,44 @@ defmodule Homolog.WorkspaceTest do
       before = Workspace.report(workspace)
 
       for path <-
-            ~w(test/a.ex lib/a.txt lib/made/a.ex lib/deps/a.ex lib/secret.ex apps/a/a.ex lib /),
+            ~w(test/a.ex lib/a.txt lib/made/a.ex lib/deps/a.ex lib/secret.ex apps/a/a.ex lib / lib/\0.ex),
           do: assert({path, Workspace.put(workspace, path, small())} == {path, %Changes{}})
 
       assert Workspace.delete(workspace, "lib/none.ex") == %Changes{}
       assert Workspace.report(workspace) == before
       assert %Changes{changed: [_]} = Workspace.put(workspace, "apps/new/lib/a.ex", small())
     end)
+  end
+
+  for {paths, edits} <- [
+        {~w(lib/a.ex lib/b.ex), [{"lib/a.ex", :delete}]},
+        {~w(lib new), [{"new/c.ex", :put}]},
+        {~w(lib new/*.ex), [{"new/c.ex", :put}]},
+        {~w(lib/*.ex), [{"lib/a.ex", :delete}, {"lib/c.ex", :put}, {"lib/.d.ex", :put}]},
+        {~w(lib/../lib/**/*.ex), [{"lib/x/c.ex", :put}, {"lib/.x/d.ex", :put}]},
+        {["", "lib"], [{"other/c.ex", :put}]},
+        {~w(lib), [{"lib/link.ex", :put}, {"lib/0.ex", :put}, {"outside.ex", :put}]}
+      ] do
+    test "with the paths #{inspect(paths)}, #{inspect(edits)} gives the report of a scan" do
+      inside(Map.new(twins(), fn {name, text} -> {"[1]/" <> name, text} end), fn ->
+        File.cd!("[1]", fn ->
+          File.write!("outside.ex", "")
+          File.ln_s!("b.ex", "lib/link.ex")
+          File.ln_s!("../outside.ex", "lib/0.ex")
+          workspace = Workspace.open(unquote(paths), @options)
+
+          tell(
+            workspace,
+            for(
+              {path, what} <- unquote(edits),
+              do: save(path, if(what == :put, do: "\n" <> small()))
+            )
+          )
+
+          assert Workspace.report(workspace) == Clones.analyze(unquote(paths), @options)
+        end)
+      end)
+    end
   end
 
   test "a text that cannot be read is skipped with its place, until it is mended" do
@@ -61,6 +92,7 @@ defmodule Homolog.WorkspaceTest do
       assert Workspace.report(workspace).skipped == skipped
       assert %Changes{added: [_], skipped: []} = Workspace.put(workspace, "lib/a.ex", small())
       assert Workspace.report(workspace).skipped == []
+      assert_raise ArgumentError, ~r/expected a path/, fn -> Workspace.delete(workspace, nil) end
 
       assert_raise ArgumentError, ~r/as a string/, fn ->
         Workspace.put(workspace, "lib/a.ex", nil)
@@ -205,16 +237,23 @@ defmodule Homolog.WorkspaceTest do
         n -> [{Enum.random([old, new]), edited(text, n)}]
       end
 
-    for {path, text} <- edits do
-      File.mkdir_p!(Path.dirname(path))
-      if text, do: File.write!(path, text), else: File.rm(path)
-    end
+    Enum.each(edits, fn {path, text} -> save(path, text) end)
+    if :rand.uniform(4) == 1, do: [Workspace.refresh(workspace)], else: tell(workspace, edits)
+  end
 
-    tell = fn {path, text} ->
-      if text, do: Workspace.put(workspace, path, text), else: Workspace.delete(workspace, path)
-    end
+  defp save(path, text) do
+    File.mkdir_p!(Path.dirname(path))
+    if text, do: File.write!(path, text), else: File.rm(path)
+    {path, text}
+  end
 
-    if :rand.uniform(4) == 1, do: [Workspace.refresh(workspace)], else: Enum.map(edits, tell)
+  defp tell(workspace, edits) do
+    for {path, text} <- edits,
+        do:
+          if(text,
+            do: Workspace.put(workspace, path, text),
+            else: Workspace.delete(workspace, path)
+          )
   end
 
   defp edited(text, number) do

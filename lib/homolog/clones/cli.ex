@@ -31,7 +31,7 @@ defmodule Homolog.Clones.CLI do
     if update? and config.baseline == nil,
       do: raise(ArgumentError, "--update-baseline needs --baseline FILE")
 
-    workspace = check!(Workspace.load(config, Command.progress()))
+    workspace = check!(Workspace.load(config, progress: Command.progress()))
 
     if update? do
       Workspace.Gate.write_baseline!(workspace.state, config.baseline)

@@ -7,6 +7,7 @@ defmodule Homolog.Clones.Explain do
   alias Homolog.Clones.{Clone, Config, Report}
   alias Homolog.Clones.Format.{Advice, Console, SideBySide}
   alias Homolog.{Native, Paths, Workspace}
+  alias Homolog.Source.Reader
 
   @type place :: {Path.t(), pos_integer()}
 
@@ -27,19 +28,27 @@ defmodule Homolog.Clones.Explain do
           {:ok, IO.ANSI.ansidata()} | {:error, Homolog.Error.t()}
   def places(places, report, config, width) do
     # A scan keeps too little of a file to explain any line, so the two are read again in full.
-    paths = Enum.map(places, &elem(&1, 0))
+    detailed = Map.merge(config, %{cache: false, detail: :every})
 
     workspace =
-      Workspace.load(Map.merge(config, %{paths: paths, ignore: [], cache: false, detail: :every}))
+      Workspace.load(detailed, scope: %{folder: Paths.working_folder(), walks: [], ignored: []})
 
-    case Native.count_files(workspace.state) do
-      {_read, [error | _]} ->
-        {:error, error}
+    [left, right] = for {path, line} <- places, do: {Paths.shown(path), line}
 
-      {_read, []} ->
-        found = Native.explain_places(workspace.state, hd(places), List.last(places))
-        clone = Enum.find(report.clones, &covers?(&1, places))
-        {:ok, [verdict(clone), "\n\n", details(found, places, clone, config, width)]}
+    with nil <- Enum.find_value(places, &read(workspace, elem(&1, 0))) do
+      found = Native.explain_places(workspace.state, left, right)
+      clone = Enum.find(report.clones, &covers?(&1, places))
+      {:ok, [verdict(clone), "\n\n", details(found, places, clone, config, width)]}
+    end
+  end
+
+  defp read(workspace, path) do
+    with {:ok, bytes} <- Reader.read_bytes(path),
+         %{skipped: []} <- Workspace.edit_by_name(workspace, [{Paths.shown(path), bytes}]) do
+      nil
+    else
+      %{skipped: [error]} -> {:error, error}
+      {:error, error} -> {:error, %{error | file: Paths.shown(path)}}
     end
   end
 

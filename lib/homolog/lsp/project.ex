@@ -5,6 +5,7 @@ defmodule Homolog.LSP.Project do
   alias Homolog.Clones.{Config, Finding}
   alias Homolog.{Native, Paths, Workspace}
   alias Homolog.Source.Reader
+  alias Homolog.Workspace.Changes
 
   @warning 2
 
@@ -27,7 +28,7 @@ defmodule Homolog.LSP.Project do
           disk: :stale | :read,
           buffers: %{String.t() => %{uri: String.t(), text: String.t(), parsed: String.t() | nil}},
           unread: MapSet.t(String.t()),
-          diagnostics: %{String.t() => %{String.t() => [keyword()]}}
+          diagnostics: %{String.t() => %{String.t() => [tuple()]}}
         }
 
   @doc "Nothing is read until `refresh/1`."
@@ -39,7 +40,9 @@ defmodule Homolog.LSP.Project do
   def edit(project, uri, text) do
     {name, opened} = {name(uri), %{uri: uri, text: text, parsed: nil}}
     buffers = Map.update(project.buffers, name, opened, &%{&1 | text: text})
-    %{project | buffers: buffers, unread: MapSet.put(project.unread, name)}
+    # A file is often opened because it has just been made or renamed.
+    disk = if is_map_key(project.buffers, name), do: project.disk, else: :stale
+    %{project | buffers: buffers, disk: disk, unread: MapSet.put(project.unread, name)}
   end
 
   @doc "The file on disk counts again."
@@ -55,26 +58,25 @@ defmodule Homolog.LSP.Project do
   Takes in what changed, and returns the names of the files whose diagnostics may differ. Raises
   `ArgumentError` on a wrong config, and then has changed nothing.
   """
-  @spec refresh(t()) :: {t(), [String.t()]}
+  @spec refresh(t()) :: {t(), [String.t()] | :all}
   def refresh(%__MODULE__{disk: :stale, options: {paths, options}} = project) do
     config = Config.load!(paths, options)
     project = %{project | disk: :read, unread: MapSet.new(Map.keys(project.buffers))}
 
-    {project, names} =
+    {project, _names} =
       if project.workspace && project.workspace.config == config do
         follow({project, []}, Workspace.refresh(project.workspace))
       else
         workspace = config |> Workspace.load() |> Workspace.gate()
         {report, _types, _planner} = Workspace.snapshot(workspace)
 
-        emptied =
-          {%{project | workspace: workspace, diagnostics: %{}}, Map.keys(project.diagnostics)}
-
-        follow(emptied, %Workspace.Changes{added: report.clones})
+        follow({%{project | workspace: workspace, diagnostics: %{}}, []}, %Changes{
+          added: report.clones
+        })
       end
 
-    {project, more} = refresh(project)
-    {project, names ++ more}
+    # A buffer that was opened or closed may give its file another URI, in any diagnostic.
+    {elem(refresh(project), 0), :all}
   end
 
   def refresh(%__MODULE__{} = project) do
@@ -108,12 +110,12 @@ defmodule Homolog.LSP.Project do
       Enum.reduce(
         affected,
         project.diagnostics,
-        &Map.update!(&2, &1, fn it -> Map.drop(it, Enum.to_list(gone)) end)
+        &Map.update!(&2, &1, fn it -> Map.reject(it, fn {id, _} -> id in gone end) end)
       )
 
     clones = changes.added ++ changes.changed
     columns = Native.utf16_columns(project.workspace.state, Enum.map(clones, & &1.id))
-    found = clones |> Enum.zip_with(columns, &of_clone(project, &1, &2)) |> Enum.concat()
+    found = clones |> Enum.zip_with(columns, &of_clone/2) |> Enum.concat()
 
     diagnostics =
       Enum.reduce(found, kept, fn {name, id, own}, all ->
@@ -123,7 +125,7 @@ defmodule Homolog.LSP.Project do
     {%{project | diagnostics: diagnostics}, Enum.map(found, &elem(&1, 0)) ++ affected ++ names}
   end
 
-  defp of_clone(project, clone, columns) do
+  defp of_clone(clone, columns) do
     locations =
       Map.new(Enum.zip(clone.fragments, columns), fn {at, {start, stop}} ->
         range = [
@@ -131,22 +133,14 @@ defmodule Homolog.LSP.Project do
           end: [line: at.end_line - 1, character: stop]
         ]
 
-        {place(at), [uri: uri(project, tidy(at.file)), range: range]}
+        {place(at), {tidy(at.file), range}}
       end)
 
-    diagnostic = fn %Finding{fragment: at, related: related, message: message} ->
-      [
-        range: locations[place(at)][:range],
-        severity: @warning,
-        source: "homolog",
-        code: clone.id,
-        message: message,
-        relatedInformation:
-          for(it <- related, do: [location: locations[place(it)], message: "Another copy"])
-      ]
+    mark = fn %Finding{fragment: at, related: related, message: message} ->
+      {elem(locations[place(at)], 1), message, Enum.map(related, &locations[place(&1)])}
     end
 
-    for {name, own} <- Enum.group_by(Finding.of(clone), & &1.fragment.file, diagnostic),
+    for {name, own} <- Enum.group_by(Finding.of(clone), & &1.fragment.file, mark),
         do: {tidy(name), clone.id, own}
   end
 
@@ -155,10 +149,30 @@ defmodule Homolog.LSP.Project do
 
   defp place(fragment), do: {fragment.file, fragment.line, fragment.column}
 
-  @doc "The diagnostics of one file, from its top down."
+  @doc "The diagnostics of one document, from its top down. Only one URI of a file has any."
   @spec diagnostics(t(), String.t()) :: [keyword()]
-  def diagnostics(project, name),
-    do: project.diagnostics |> Map.get(name, %{}) |> Map.values() |> Enum.concat() |> Enum.sort()
+  def diagnostics(project, uri) do
+    by_id =
+      if uri(project, name(uri)) == uri,
+        do: Map.get(project.diagnostics, name(uri), %{}),
+        else: %{}
+
+    for {id, marks} <- by_id, {range, message, related} <- marks do
+      [
+        range: range,
+        severity: @warning,
+        source: "homolog",
+        code: id,
+        message: message,
+        relatedInformation:
+          for(
+            {name, range} <- related,
+            do: [location: [uri: uri(project, name), range: range], message: "Another copy"]
+          )
+      ]
+    end
+    |> Enum.sort()
+  end
 
   @doc "The URI of a file. Clients know a buffer by the spelling that they gave it."
   @spec uri(t(), String.t()) :: String.t()

@@ -154,11 +154,17 @@ defmodule Homolog.LSP.Server do
 
   defp publish(state) do
     {project, names} = Project.refresh(state.project)
-    uris = Enum.uniq(state.owed ++ Enum.map(Enum.uniq(names), &Project.uri(project, &1)))
+
+    {names, before} =
+      if names == :all,
+        do: {Map.keys(project.diagnostics), Map.keys(state.published)},
+        else: {Enum.uniq(names), []}
+
+    uris = Enum.uniq(state.owed ++ before ++ Enum.map(names, &Project.uri(project, &1)))
 
     changed =
       for uri <- uris,
-          diagnostics = Project.diagnostics(project, Project.name(uri)),
+          diagnostics = Project.diagnostics(project, uri),
           uri in state.owed or diagnostics != Map.get(state.published, uri, []) do
         notify(state, "textDocument/publishDiagnostics", uri: uri, diagnostics: diagnostics)
         {uri, diagnostics}

@@ -4,9 +4,9 @@ defmodule Homolog.Refactor.Fixer do
   # code, so that ends.
 
   alias Homolog.Clones.Clone
+  alias Homolog.{Native, Paths, Workspace}
   alias Homolog.Refactor.{Draft, Planner}
   alias Homolog.Source.Reader
-  alias Homolog.Workspace
 
   @enforce_keys [:workspace, :planner]
   defstruct @enforce_keys ++ [:only, :into, drafts: %{}, unformatted: [], fixed: [], left: []]
@@ -68,7 +68,7 @@ defmodule Homolog.Refactor.Fixer do
   end
 
   defp put(fixer, drafts) do
-    _changes = Workspace.edit(fixer.workspace, Enum.map(drafts, &{&1.name, &1.text}), force: true)
+    _changes = Workspace.edit_by_name(fixer.workspace, Enum.map(drafts, &{&1.name, &1.text}))
     rounds(%{fixer | drafts: Enum.into(drafts, fixer.drafts, &{&1.name, &1})})
   end
 
@@ -79,7 +79,9 @@ defmodule Homolog.Refactor.Fixer do
       do: raise(ArgumentError, Homolog.Options.invalid("--into", module, "a module's name"))
 
     root = Enum.find(["lib" | fixer.workspace.config.paths], ".", &File.dir?/1)
-    usual = Homolog.Paths.shown(Path.join(root, Macro.underscore(module) <> ".ex"))
+    path = Path.join(root, Macro.underscore(module) <> ".ex")
+    # One file must not be drafted under two names.
+    usual = Native.name_in_workspace(fixer.workspace.state, path) || Paths.shown(path)
     candidates = Enum.filter([usual | Enum.sort(names)], &String.ends_with?(&1, ".ex"))
     draft = Enum.find_value(candidates, &existing_home(&1, module)) || new_home(usual, module)
 

@@ -3,7 +3,7 @@ defmodule Homolog.Rewrite.CLI do
   # What `mix homolog.search` and `mix homolog.rewrite` share: their files, and what is skipped.
 
   alias Homolog.Clones.Config
-  alias Homolog.{Command, Error, Files, Options, Parallel, Paths}
+  alias Homolog.{Command, Error, Files, Options, Parallel}
 
   @doc "The flags that both take."
   @spec switches() :: keyword()
@@ -32,7 +32,7 @@ defmodule Homolog.Rewrite.CLI do
     config = Config.load!(paths, Keyword.take(flags, [:config]) ++ ignored, &Options.flag/1)
     {files, unlisted} = Files.find(Files.scope(config.paths, config.ignore))
     with %Error{} = missing <- Enum.find(unlisted, &(&1.reason == :missing)), do: raise(missing)
-    results = files |> Parallel.stream(&{Paths.shown(&1), work.(&1)}) |> Enum.sort()
+    results = files |> Parallel.stream(fn {path, name} -> {name, work.(path)} end) |> Enum.sort()
     skipped = unlisted ++ for({name, {:error, error}} <- results, do: %{error | file: name})
     Enum.each(skipped, &Command.say_skipped/1)
 

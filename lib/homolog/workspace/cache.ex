@@ -13,7 +13,9 @@ defmodule Homolog.Workspace.Cache do
       versions = {Homolog.Command.version(), build, System.version(), System.otp_release()}
       # Scans of other paths have their own cache, so that they do not keep replacing this one.
       files = {Paths.working_folder(), config.paths, config.ignore, config.language}
-      {folder, :erlang.term_to_binary({versions, files, Enum.sort(Config.for_native(config))})}
+
+      {Path.absname(folder, Paths.working_folder()),
+       :erlang.term_to_binary({versions, files, Enum.sort(Config.for_native(config))})}
     else
       nil
     end

@@ -19,13 +19,13 @@ defmodule Homolog.Workspace.Since do
         ]
   def changed_lines!(scope, ref) do
     {files, _unlisted} = Files.find(scope)
-    paths = for {path, _size} <- files, do: path
+    paths = for {{path, _name}, _size} <- files, do: path
     folder = paths |> Enum.min(fn -> "." end) |> Paths.expand(scope.folder) |> existing_folder()
     changes = changes!(folder, ref, globs(paths))
 
-    for path <- paths,
+    for {{path, name}, _size} <- files,
         hunks = changes[Paths.expand(path, scope.folder)],
-        do: {Paths.shown(path, scope.folder), hunks}
+        do: {name, hunks}
   end
 
   # Git need not compare files of other kinds, which may be large.

@@ -46,7 +46,8 @@ defmodule Mix.Tasks.Clones.Explain do
     config = Config.load!(paths, options, &Options.flag/1)
     {files, _unlisted} = Files.find(Files.scope(config.paths, config.ignore, config.language))
     # The two files are compared even if they lie outside the project.
-    workspace = Workspace.load(%{config | paths: [left, right | Enum.map(files, &elem(&1, 0))]})
+    paths = [left, right | for({{path, _name}, _size} <- files, do: path)]
+    workspace = Workspace.load(%{config | paths: paths})
     {report, _types, _planner} = Workspace.snapshot(workspace)
 
     case Explain.places([first, second], report, config, width()) do

@@ -169,13 +169,14 @@ fn a_search_stops_after_a_hundred_failed_alignments_and_says_so() {
 fn a_family_beyond_the_budget_is_split_alike_whatever_came_before() {
     let copy = |n: usize| (format!("{n}.ex"), Some(TOTAL.replace("fee", &format!("fee{n}"))));
     let mut project = Project::new(Options { min_fuzzy_mass: 20, ..Options::sensitive() });
-    project.change((0..111).map(copy).collect());
+    project.change((0..50).map(copy).collect());
     assert_eq!(project.report().stats.searches_cut_short, 0);
+    project.change((50..111).map(copy).collect());
     for n in 111..116 {
         project.change([copy(n)].into());
         assert!(project.report().stats.searches_cut_short > 0);
     }
-    project.change((0..5).map(|n| (format!("{n}.ex"), None)).collect());
+    project.change((0..66).map(|n| (format!("{n}.ex"), None)).collect());
     assert_eq!(project.report().stats.searches_cut_short, 0);
 }
 

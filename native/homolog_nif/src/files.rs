@@ -40,15 +40,15 @@ pub fn path_term<'a>(env: Env<'a>, path: &Path) -> Binary<'a> {
     binary(env, path.as_os_str().as_encoded_bytes())
 }
 
-/// Each path with its size, and an error for each that cannot be used.
-type Found<'a> = (Vec<(Binary<'a>, u64)>, Vec<Term<'a>>);
+/// Each path and name with its size, and an error for each that cannot be used.
+type Found<'a> = (Vec<((Binary<'a>, String), u64)>, Vec<Term<'a>>);
 
 #[rustler::nif(schedule = "DirtyIo")]
 fn find_files<'a>(env: Env<'a>, scope: ScopeTerm<'a>) -> Result<Found<'a>, String> {
     let (mut files, mut errors) = Found::default();
     for Listed { name, path, size } in scope.scope()?.list() {
         match size {
-            Ok(size) => files.push((path_term(env, &path), size)),
+            Ok(size) => files.push(((path_term(env, &path), name), size)),
             Err(skip) => errors.push(error(env, Some(&name), &skip)),
         }
     }

@@ -60,22 +60,21 @@ fn batch_of_disk(
     Ok(reading(workspace.lock()?.rescan(scope)))
 }
 
-/// Each edit is a path and its bytes, or nil to delete it. One outside the scope is dropped, unless
-/// `is_forced`: then each path is taken as a name.
+/// The name that a scan would give the file at `path`, or nil if it would leave the file out.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn name_in_workspace(workspace: ResourceArc<Opened>, path: Binary) -> NifResult<Option<String>> {
+    Ok(workspace.lock()?.scope().name_of(&path_of(&path)))
+}
+
+/// Each edit is a name and its bytes, or nil to delete it.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn batch_of_edits(
     workspace: ResourceArc<Opened>,
-    edits: Vec<(Binary, Option<Binary>)>,
-    is_forced: bool,
+    edits: Vec<(String, Option<Binary>)>,
 ) -> NifResult<ResourceArc<Reading>> {
-    let workspace = workspace.lock()?;
-    let name = |path: &[u8]| match is_forced {
-        true => Some(String::from_utf8_lossy(path).into_owned()),
-        false => workspace.name_of(&path_of(path)),
-    };
-    let named =
-        edits.iter().filter_map(|(path, bytes)| Some((name(path)?, bytes.map(|it| it.to_vec()))));
-    Ok(reading(workspace.edit(named.collect())))
+    let edits =
+        edits.into_iter().map(|(name, bytes)| (name, bytes.map(|it| it.to_vec()))).collect();
+    Ok(reading(workspace.lock()?.edit(edits)))
 }
 
 /// Gives the files done, their total, and the number and text of each that Elixir must parse.
@@ -182,17 +181,14 @@ fn utf16_columns(
         .collect())
 }
 
-/// Each place is a path and a line.
+/// Each place is a name and a line.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn explain_places<'a>(
     env: Env<'a>,
     workspace: ResourceArc<Opened>,
-    left: (Binary<'a>, u32),
-    right: (Binary<'a>, u32),
-) -> NifResult<Option<Term<'a>>> {
-    let workspace = workspace.lock()?;
-    let names =
-        [left.0, right.0].map(|path| workspace.name_of(&path_of(&path)).unwrap_or_default());
-    let explanation = explain(workspace.index(), [(&names[0], left.1), (&names[1], right.1)]);
-    Ok(explanation.map(|it| records::explanation(env, it)))
+    left: (&str, u32),
+    right: (&str, u32),
+) -> NifResult<Term<'a>> {
+    let explanation = explain(workspace.lock()?.index(), [left, right]).ok_or(Error::BadArg)?;
+    Ok(records::explanation(env, explanation))
 }

@@ -27,7 +27,6 @@ use fix::{AdviceMemo, Planner};
 use homolog_clones::{Changes, Findings, Gate, Index, Report};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 /// One project's files and findings. Files are read in a [`Batch`], apart from the workspace, and
@@ -58,7 +57,7 @@ pub struct Applied {
 
 impl Workspace {
     /// The workspace may be used once the batch has been applied.
-    pub fn open(loader: Loader, scope: Scope, cache: Option<Cache>) -> (Self, Batch) {
+    pub fn open(loader: Loader, mut scope: Scope, cache: Option<Cache>) -> (Self, Batch) {
         let (cached, listing) =
             rayon::join(|| cache.as_ref().and_then(Cache::load_index), || scope.list());
         let workspace = Self {
@@ -77,26 +76,38 @@ impl Workspace {
     /// The batch that makes the workspace equal to the disk.
     pub fn rescan(&mut self, scope: Scope) -> Batch {
         self.scope = scope;
-        self.batch_of_listing(self.scope.list())
+        let listing = self.scope.list();
+        self.batch_of_listing(listing)
     }
 
     /// The batch that gives each named file these bytes, or deletes it. Of two for one name the
     /// later counts.
     pub fn edit(&self, edits: Vec<(String, Option<Vec<u8>>)>) -> Batch {
-        let by_name: BTreeMap<_, _> = edits.into_iter().collect();
-        self.batch(
-            by_name
-                .into_iter()
-                .map(|(name, bytes)| (name, bytes.map_or(Input::Gone, Input::Bytes))),
-        )
+        let mut inputs = BTreeMap::new();
+        let missing: Vec<_> =
+            self.skipped.iter().filter(|(_, skip)| skip.reason == Reason::Missing).collect();
+        for (name, bytes) in edits {
+            // A scan names each of its paths that is not there, which an edit can change.
+            let is_supplied =
+                |root: &&String| bytes.is_some() && self.scope.is_supplied_by(root, &name);
+            for root in missing.iter().map(|&(root, _)| root).filter(is_supplied) {
+                inputs.entry(root.clone()).or_insert(Input::Gone);
+            }
+            let absent = || {
+                if self.scope.is_root(&name) {
+                    Input::Unusable(Skip::missing())
+                } else {
+                    Input::Gone
+                }
+            };
+            let input = bytes.map_or_else(absent, Input::Bytes);
+            inputs.insert(name, input);
+        }
+        self.batch(inputs.into_iter())
     }
 
-    /// The name that a scan would give the file at `path`, or None if it would not take the file.
-    pub fn name_of(&self, path: &Path) -> Option<String> {
-        let is_known =
-            |name: &String| self.index.file(name).is_some() || self.skipped.contains_key(name);
-        let names = self.scope.names_of(path);
-        names.iter().find(|name| is_known(name)).or(names.first()).cloned()
+    pub fn scope(&self) -> &Scope {
+        &self.scope
     }
 
     fn batch_of_listing(&self, listing: Vec<Listed>) -> Batch {
@@ -104,7 +115,7 @@ impl Workspace {
         let known = self.index.files().map(|file| &file.document.name).chain(self.skipped.keys());
         let gone: Vec<_> = known.filter(|name| !listed.contains(name.as_str())).cloned().collect();
         let input = |Listed { name, path, size }| match size {
-            Ok(size) => (name, Input::Disk { path: self.scope.absolute(&path), size }),
+            Ok(size) => (name, Input::Disk { path: self.scope.folder.join(path), size }),
             Err(skip) => (name, Input::Unusable(skip)),
         };
         self.batch(
@@ -125,7 +136,10 @@ impl Workspace {
         };
         let (mut files, mut skipped) = (Vec::new(), Vec::new());
         for (name, outcome) in batch.take() {
-            self.skipped.remove(&name);
+            // A file that was the same counts as set before any change that came in between.
+            if !matches!(outcome, Outcome::Same(_)) {
+                self.skipped.remove(&name);
+            }
             match outcome {
                 Outcome::Same(document) if is_opening => self.index.restore(document),
                 Outcome::Same(_) => {}

@@ -31,6 +31,10 @@ impl Skip {
         Self { line: Some(line), column: Some(column), ..self }
     }
 
+    pub(crate) fn missing() -> Self {
+        Self::new(Reason::Missing, "no such file or folder")
+    }
+
     pub(crate) fn unreadable(cause: impl std::fmt::Display) -> Self {
         Self::new(Reason::Unreadable, format!("cannot be read: {cause}"))
     }

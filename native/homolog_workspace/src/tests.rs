@@ -4,6 +4,7 @@ use crate::batch::Outcome;
 use crate::fix::{Need, Refusal, Round};
 use crate::*;
 use homolog_clones::Options;
+use std::path::Path;
 use std::time::Duration;
 use tempfile::TempDir;
 
@@ -69,9 +70,9 @@ fn a_new_file_gets_a_name_exactly_if_a_scan_would_list_it() {
         "test/g.ex",
     ];
     let project = Project::new(&[("lib/.gitignore", "gen/*\n!gen/kept.ex\n"), ("mix.exs", "")]);
-    let scope = project.scope(&["./lib", "mix.exs"], &["old"]);
+    let mut scope = project.scope(&["./lib", "mix.exs"], &["old"]);
     let named = |prefix: &Path| -> Vec<_> {
-        taken.iter().chain(&left).flat_map(|name| scope.names_of(&prefix.join(name))).collect()
+        taken.iter().chain(&left).flat_map(|name| scope.name_of(&prefix.join(name))).collect()
     };
     assert_eq!(named("".as_ref()), taken);
     assert_eq!(named(&project.0.path().join("lib/..")), taken);
@@ -88,7 +89,10 @@ fn a_file_that_is_reached_twice_is_listed_once() {
     }
     let listing = project.scope(&["lib", "lib/a.ex", "source"], &[]).list();
     assert_eq!(listing.iter().map(|it| &it.name).collect::<Vec<_>>(), ["lib/a.ex"]);
-    assert_eq!(project.scope(&["lib"], &[]).names_of("source/new.ex".as_ref()), ["lib/new.ex"]);
+    assert_eq!(
+        project.scope(&["lib"], &[]).name_of("source/new.ex".as_ref()).unwrap(),
+        "lib/new.ex"
+    );
 }
 
 #[test]
@@ -189,4 +193,14 @@ fn an_edit_that_formatting_spoils_is_refused() {
         panic!("it was fixed")
     };
     assert_eq!(left[0].1, Refusal::Unverified);
+}
+
+#[test]
+fn a_batch_that_changes_nothing_does_not_undo_one_that_overtook_it() {
+    let mut workspace = Project::new(&[("lib/a.ex", TOTAL)]).open();
+    let same = workspace.edit(vec![("lib/a.ex".into(), Some(TOTAL.into()))]);
+    same.advance(Duration::MAX);
+    put(&mut workspace, "lib/a.ex", "\0a\0b");
+    workspace.apply(&same, None);
+    assert_eq!((workspace.report().stats.files, workspace.skipped().len()), (0, 1));
 }

@@ -42,6 +42,19 @@ defmodule Homolog.Workspace.SinceTest do
     end)
   end
 
+  test "a path may be spelled in any way, and a workspace asks git again when it is refreshed" do
+    in_repository(fn ->
+      roots =
+        ~w(lib ./lib/ lib/../lib) ++ for(it <- ~w(lib/./ lib/../lib), do: "#{File.cwd!()}/#{it}")
+
+      workspaces = Enum.map(roots, &Homolog.Workspace.open(&1, since: "start"))
+      File.write!("lib/d.ex", module("D", small()))
+
+      for workspace <- workspaces,
+          do: assert(%{added: [_]} = Homolog.Workspace.refresh(workspace))
+    end)
+  end
+
   test "only a change inside a copy counts" do
     in_repository(fn ->
       git(~w(mv lib/a.ex lib/moved.ex))

@@ -44,7 +44,9 @@ defmodule Mix.Tasks.Clones.ExplainTest do
     for {arguments, message} <- [
           {[], "expected a clone's id"},
           {~w(zz .), "no clone has the id zz"},
-          {~w(a.ex:2 z.ex:1 .), "z.ex"}
+          {~w(a.ex:2 z.ex:1 .), "z.ex: cannot be read: no such file"},
+          {~w(.:2 a.ex:2), "it is no regular file"},
+          {~w(*.ex:2 a.ex:2), "no such file"}
         ] do
       assert %{status: 2, err: err} = explain(arguments)
       assert err =~ message

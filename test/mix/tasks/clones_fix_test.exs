@@ -116,6 +116,15 @@ defmodule Mix.Tasks.ClonesFixTest do
     end)
   end
 
+  test "a path that leaves a link by `..` is fixed where the system finds it" do
+    inside(Map.put(files(), "far/away/lib/a.ex", files()["lib/a.ex"]), fn ->
+      File.ln_s!("far/away", "link")
+      assert %{status: 0} = run(Mix.Tasks.Clones, ~w(link/../../lib --fix --no-cache))
+      assert File.read!("far/away/lib/a.ex") == files()["lib/a.ex"]
+      assert File.read!("lib/a.ex") != files()["lib/a.ex"]
+    end)
+  end
+
   test "flags that do not go together are named" do
     inside(files(), fn ->
       assert %{status: 2, err: "error: --dry-run needs --fix\n"} = mix_clones(~w(--dry-run))

@@ -66,6 +66,24 @@ defmodule Mix.Tasks.Clones.LspTest do
     assert %{"id" => 2, "result" => []} = next(port)
   end
 
+  test "a file that is opened after a rename is not a copy of its old name", %{b: b} = context do
+    port = start(context.folder)
+    assert [_] = edit(port, "didOpen", context.a, File.read!(context.a))
+    File.rename!(b, c = Path.join(context.folder, "lib/c.ex"))
+    assert [%{"relatedInformation" => [_one]}] = edit(port, "didOpen", c, File.read!(c))
+  end
+
+  test "a file that the client spells otherwise loses the diagnostics of its first URI",
+       context do
+    File.rename!(context.b, path = Path.join(context.folder, "lib/@b.ex"))
+    port = start(context.folder)
+    tell(port, method: "initialized")
+    assert [_] = diagnostics(port, path)
+    document = [uri: String.replace(Homolog.Paths.uri(path), "%40", "@"), text: File.read!(path)]
+    tell(port, method: "textDocument/didOpen", params: [textDocument: document])
+    assert diagnostics(port, path) == []
+  end
+
   test "columns count UTF-16 units", %{b: b} = context do
     text = module("B", ~s(@x "😀é"; ) <> small())
     assert [found] = context.folder |> start() |> edit("didOpen", b, text)

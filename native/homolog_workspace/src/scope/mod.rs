@@ -1,9 +1,12 @@
 //! Decides which files a task looks at, and what they are called.
 
-use crate::{Reason, Skip};
+mod names;
+
+use crate::Skip;
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::{DirEntry, WalkBuilder};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -15,7 +18,7 @@ const NEVER_ENTERED: &[&str] =
 pub struct Walk {
     /// As the user gave them, in order. A file among them is taken whatever its extension.
     pub roots: Vec<PathBuf>,
-    /// The patterns that some of the roots were expanded from. A new file may match one.
+    /// The patterns that the roots were found by. A new file or folder may match one.
     pub globs: Vec<String>,
     /// With their dots.
     pub extensions: Vec<String>,
@@ -23,10 +26,12 @@ pub struct Walk {
 
 pub struct Scope {
     /// What relative paths start from. The VM's own working folder may change at any time.
-    folder: PathBuf,
+    pub(crate) folder: PathBuf,
     walks: Vec<Walk>,
     /// The `--ignore` patterns.
     ignored: Arc<GlobSet>,
+    /// The name of each file of the last listing, by its path without links.
+    listed: FxHashMap<PathBuf, String>,
 }
 
 pub struct Listed {
@@ -53,65 +58,60 @@ impl Scope {
         Ok(Self {
             folder,
             walks,
+            listed: FxHashMap::default(),
             ignored: Arc::new(glob_set(anchored).map_err(|error| error.to_string())?),
         })
     }
 
     /// Each file once, under the first name that it is reached by.
-    pub fn list(&self) -> Vec<Listed> {
-        let (mut listing, mut seen) = (Vec::new(), FxHashSet::default());
-        for walk in &self.walks {
-            walk.roots.iter().for_each(|root| self.list_below(root, walk, &mut seen, &mut listing));
+    pub fn list(&mut self) -> Vec<Listed> {
+        let (mut listing, mut listed) = (Vec::new(), FxHashMap::default());
+        let roots =
+            self.walks.iter().flat_map(|walk| walk.roots.iter().map(move |root| (walk, root)));
+        for (real, file) in roots.flat_map(|(walk, root)| self.list_below(walk, root)) {
+            if let Entry::Vacant(entry) = listed.entry(real) {
+                entry.insert(file.name.clone());
+                listing.push(file);
+            }
         }
+        self.listed = listed;
         listing
     }
 
-    fn list_below(
-        &self,
-        root: &Path,
-        walk: &Walk,
-        seen: &mut FxHashSet<PathBuf>,
-        listing: &mut Vec<Listed>,
-    ) {
+    /// Each after its path without links.
+    fn list_below(&self, walk: &Walk, root: &Path) -> Vec<(PathBuf, Listed)> {
         let start = self.folder.join(root);
         let real_root = start.canonicalize().unwrap_or_else(|_| start.clone());
-        let mut list = |at: &Path, size| {
-            let path = rebase(at, &start, root);
-            listing.push(Listed { name: self.name(&path), path, size });
+        let listed = |at: &Path, is_link: bool, size| {
+            let (path, target) =
+                (rebase(at, &start, root), is_link.then(|| at.canonicalize().ok()).flatten());
+            (
+                target.unwrap_or_else(|| rebase(at, &start, &real_root)),
+                Listed { name: self.name(&path), path, size },
+            )
         };
         if root.as_os_str().is_empty() || start.symlink_metadata().is_err() {
-            return list(&start, Err(Skip::new(Reason::Missing, "no such file or folder")));
+            return vec![listed(&start, false, Err(Skip::missing()))];
         }
         if is_ignored(&self.ignored, &self.folder, root, root) {
-            return;
+            return Vec::new();
         }
-        for entry in self.walker(root).build() {
-            match entry {
-                Ok(entry) if entry.depth() == 0 || walk.takes(entry.path()) => {
-                    let (path, metadata) = (entry.path(), entry.path().metadata().ok());
-                    let linked =
-                        entry.path_is_symlink().then(|| path.canonicalize().ok()).flatten();
-                    let real = linked.unwrap_or_else(|| rebase(path, &start, &real_root));
-                    match metadata {
-                        Some(metadata) if metadata.is_dir() => {}
-                        _ if !seen.insert(real) => {}
-                        Some(metadata) if !metadata.is_file() => {
-                            list(path, Err(Skip::no_regular_file()))
-                        }
-                        _ => list(path, Ok(metadata.map_or(0, |metadata| metadata.len()))),
-                    }
-                }
-                Ok(_) => {}
-                Err(error) => {
-                    if let Some(cause) = error.io_error() {
-                        list(
-                            failed_path(&error).unwrap_or(&start),
-                            Err(Skip::unreadable(cause.kind())),
-                        );
-                    }
-                }
+        let describe = |entry: Result<DirEntry, ignore::Error>| match entry {
+            Ok(entry) if entry.depth() == 0 || walk.takes(entry.path()) => {
+                let size = match entry.path().metadata() {
+                    Ok(metadata) if metadata.is_dir() => return None,
+                    Ok(metadata) if !metadata.is_file() => Err(Skip::no_regular_file()),
+                    metadata => Ok(metadata.map_or(0, |metadata| metadata.len())),
+                };
+                Some(listed(entry.path(), entry.path_is_symlink(), size))
             }
-        }
+            Ok(_) => None,
+            Err(error) => {
+                let skip = Skip::unreadable(error.io_error()?.kind());
+                Some(listed(failed_path(&error).unwrap_or(&start), false, Err(skip)))
+            }
+        };
+        self.walker(root).build().filter_map(describe).collect()
     }
 
     fn walker(&self, root: &Path) -> WalkBuilder {
@@ -134,78 +134,6 @@ impl Scope {
                 !(is_folder && is_foreign(entry.file_name())) && (ignored.is_empty() || !is_named())
             });
         walker
-    }
-
-    /// The names under which [`Self::list`] would reach a file at `path`, which need not exist.
-    pub(crate) fn names_of(&self, path: &Path) -> Vec<String> {
-        let (path, mut names) = (self.absolute(path), Vec::new());
-        let real = resolve_folders(&path);
-        for walk in &self.walks {
-            let globs = glob_set(
-                walk.globs.iter().map(|glob| self.absolute(glob.as_ref()).display().to_string()),
-            );
-            let matched =
-                path.ancestors().filter(|it| globs.as_ref().is_ok_and(|globs| globs.is_match(it)));
-            let matched = matched.filter(|&root| root != path || walk.takes(root));
-            for root in walk.roots.iter().map(PathBuf::as_path).chain(matched) {
-                let start = self.absolute(root);
-                // An editor may spell a path with its links resolved, or the other way round.
-                let through_links = || real.strip_prefix(start.canonicalize().ok()?).ok();
-                if let Some(below) = path.strip_prefix(&start).ok().or_else(through_links)
-                    && self.reaches(walk, root, below)
-                {
-                    names.push(self.name(&rebase(below, "".as_ref(), root)));
-                }
-            }
-        }
-        names
-    }
-
-    fn reaches(&self, walk: &Walk, root: &Path, below: &Path) -> bool {
-        let is_ignored = |below: &Path| {
-            is_ignored(&self.ignored, &self.folder, &rebase(below, "".as_ref(), root), root)
-        };
-        let Some(folders) = below.parent() else {
-            return !is_ignored(below) && !self.folder.join(root).is_dir();
-        };
-        let is_link = |folder: &Path| {
-            folder.file_name().is_some() && self.folder.join(root).join(folder).is_symlink()
-        };
-        walk.takes(below)
-            && !folders.iter().any(is_foreign)
-            && !below.ancestors().any(is_ignored)
-            && !folders.ancestors().any(is_link)
-            && !self
-                .walker(root)
-                .build_matchers()
-                .iter_mut()
-                .any(|it| it.matched(below, false).is_ignore())
-    }
-
-    /// Without `.`, and without `..` except after a link.
-    pub(crate) fn absolute(&self, path: &Path) -> PathBuf {
-        let mut absolute = PathBuf::new();
-        for part in self.folder.join(path).components() {
-            if part == Component::ParentDir && !absolute.is_symlink() {
-                absolute.pop();
-            } else {
-                absolute.push(part);
-            }
-        }
-        absolute
-    }
-
-    /// How a report names `path`: from the working folder if it lies there, and as valid text.
-    fn name(&self, path: &Path) -> String {
-        let inside = path.strip_prefix(&self.folder).or(path.strip_prefix(".")).ok();
-        let path =
-            inside.map_or(path, |it| if it.as_os_str().is_empty() { ".".as_ref() } else { it });
-        let mut name = String::new();
-        for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
-            name.push_str(chunk.valid());
-            name.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02X}")));
-        }
-        name
     }
 }
 
@@ -243,12 +171,6 @@ fn glob_set(globs: impl Iterator<Item = String>) -> Result<GlobSet, globset::Err
 fn rebase(path: &Path, from: &Path, to: &Path) -> PathBuf {
     let below = path.strip_prefix(from).unwrap_or(path);
     if below.as_os_str().is_empty() { to.into() } else { to.join(below) }
-}
-
-/// `path`, with the links resolved in the longest start of it that exists.
-fn resolve_folders(path: &Path) -> PathBuf {
-    let resolved = |start: &Path| Some(rebase(path, start, &start.canonicalize().ok()?));
-    path.ancestors().skip(1).find_map(resolved).unwrap_or_else(|| path.into())
 }
 
 fn failed_path(error: &ignore::Error) -> Option<&Path> {
