@@ -136,6 +136,16 @@ fn a_change_names_only_the_clones_that_it_affects() {
 }
 
 #[test]
+fn other_values_end_a_near_miss_although_its_identity_stays() {
+    let first = r#"def f(a, b), do: g(h(a, b, "1", "2", "3", "4", "5"), a, b)"#;
+    let second = first.replace("a, b)", "a, b, a)");
+    let mut project = Project::of(&[first, &second]);
+    assert_eq!(project.summary(), ["Edited 2.ex:1-1 1.ex:1-1"]);
+    project.put("1.ex", &first.replace(", \"", ", \"x"));
+    assert_eq!(project.summary(), [""; 0]);
+}
+
+#[test]
 fn a_baseline_accepts_its_clones_until_one_gets_another_copy() {
     let mut project = Project::of(&[TOTAL, TOTAL]);
     let baseline = Baseline::from_json(&project.findings.accept_all(&project.index).to_json()).ok();

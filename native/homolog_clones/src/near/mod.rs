@@ -198,7 +198,7 @@ impl Near {
         (had_family || candidate.is_some()).then_some((origin, candidate))
     }
 
-    /// Replaces the outcome of a unit's search, and disturbs each unit whose state changes by that.
+    /// Replaces the outcome of a unit's search, and disturbs each unit that it takes or lets go.
     fn conclude(
         &mut self,
         corpus: Corpus,
@@ -213,9 +213,6 @@ impl Near {
             |search: Option<&Search>| usize::from(search.is_some_and(|it| it.is_cut_short));
         self.searches_cut_short =
             self.searches_cut_short + cut_short(after) - cut_short(before.as_ref());
-        if before.is_some() != after.is_some() {
-            agenda.disturb(corpus, &self.table, id);
-        }
 
         let claims = |search: Option<&Search>, claim: Option<Turn>| -> Vec<_> {
             let members = search.into_iter().flat_map(|it| &it.claimed);
