@@ -6,10 +6,14 @@ defmodule Homolog.Parallel do
   @heap_words_per_byte 16
   @max_heap_words 2_000_000
 
-  @doc "Streams `work` over `files`, each given with its size. Results come in any order."
-  @spec stream([{file, size :: non_neg_integer()}], (file -> term())) :: Enumerable.t()
+  @doc """
+  Streams `work` over `files`, each given with its size. Results come in any order. By default two
+  run on each core, so that none idles while a process moves to a dirty scheduler.
+  """
+  @spec stream([{file, size :: non_neg_integer()}], (file -> term()), pos_integer()) ::
+          Enumerable.t()
         when file: term()
-  def stream(files, work) do
+  def stream(files, work, per_core \\ 2) do
     files
     # The largest first, so that no core is left alone with one at the end.
     |> Enum.sort_by(fn {_path, size} -> -size end)
@@ -20,7 +24,7 @@ defmodule Homolog.Parallel do
       end,
       ordered: false,
       timeout: :infinity,
-      max_concurrency: concurrency()
+      max_concurrency: per_core * System.schedulers_online()
     )
     |> Stream.map(fn {:ok, result} -> result end)
   end
@@ -40,9 +44,6 @@ defmodule Homolog.Parallel do
       {:error, exception, stacktrace} -> reraise exception, stacktrace
     end
   end
-
-  # Two for each core, so that none idles while a process moves to a dirty scheduler.
-  defp concurrency, do: 2 * System.schedulers_online()
 
   defp attempt(work) do
     {:ok, work.()}

@@ -26,11 +26,13 @@ defmodule Homolog.Refactor.Draft do
   def reformat(drafts, styles) do
     styles = Style.learn(styles, Enum.map(drafts, & &1.name))
 
-    for(draft <- drafts, do: {{draft, styles[draft.name]}, byte_size(draft.text)})
-    |> Parallel.stream(fn {draft, options} ->
-      text = Style.reformat(draft.original, draft.text, options)
-      if text == draft.text, do: [], else: [%{draft | text: text}]
-    end)
-    |> Enum.concat()
+    jobs = for draft <- drafts, do: {{draft, styles[draft.name]}, byte_size(draft.text)}
+    # The formatter takes hundreds of times the size of a file.
+    jobs |> Parallel.stream(&reformat/1, _per_core = 1) |> Enum.concat()
+  end
+
+  defp reformat({draft, options}) do
+    text = Style.reformat(draft.original, draft.text, options)
+    if text == draft.text, do: [], else: [%{draft | text: text}]
   end
 end

@@ -53,11 +53,13 @@ defmodule Homolog.Refactor.Style do
   def format(code, options, margin \\ "") do
     options = Keyword.update!(options, :line_length, &narrow(&1, byte_size(margin)))
 
-    # This parse also makes sure that there is room for the code's atoms.
-    case Parser.positioned(code) do
-      {:ok, _ast} -> code |> Code.format_string!(options) |> IO.iodata_to_binary()
-      {:error, _error} -> code
-    end
+    # The formatter makes an atom of each name. The parse stops before they would fill the table.
+    if Parser.room_for_atoms?(code) or match?({:ok, _}, Parser.positioned(code)),
+      do: code |> Code.format_string!(options) |> IO.iodata_to_binary(),
+      else: code
+  rescue
+    error ->
+      if match?({:ok, _}, Parser.positioned(code)), do: reraise(error, __STACKTRACE__), else: code
   end
 
   @doc """

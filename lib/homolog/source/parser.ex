@@ -52,6 +52,14 @@ defmodule Homolog.Source.Parser do
     parse(source, guard_atoms(source), unwrapped)
   end
 
+  @doc "Whether the VM's atom table can surely take all the names in `source`."
+  @spec room_for_atoms?(String.t()) :: boolean()
+  def room_for_atoms?(source) do
+    # An atom takes two bytes of source at least, and two processes a core may be here at once.
+    at_most = byte_size(source) * System.schedulers_online()
+    :erlang.system_info(:atom_count) + at_most < :erlang.system_info(:atom_limit) / 2
+  end
+
   @doc "Where the running Elixir's metadata departs from the rule, for the NIF to follow."
   @spec quirks() :: %{atom() => boolean()}
   def quirks do
@@ -112,12 +120,6 @@ defmodule Homolog.Source.Parser do
   # The parser itself looks for this name.
   defp spell("unquote_splicing", _location), do: {:ok, :unquote_splicing}
   defp spell(name, _location), do: {:ok, {name}}
-
-  # An atom takes two bytes of source at least, and two processes a core may be here at once.
-  defp room_for_atoms?(source) do
-    at_most = byte_size(source) * System.schedulers_online()
-    :erlang.system_info(:atom_count) + at_most < :erlang.system_info(:atom_limit) / 2
-  end
 
   defp error(location, message) do
     %Error{reason: :syntax, line: location[:line], column: location[:column], message: message}

@@ -1,12 +1,16 @@
 //! One round of `--fix`: as many fixes as touch no file twice, planned and verified in parallel.
+//!
+//! A pass goes through the families in the order of a report, and leaves those in a file that it has
+//! edited to the next pass. It is one round, unless several of its fixes add to the shared module.
 
 use super::sources::Text;
 use super::{Fix, Home, Need, Plan, Planner, Refusal, lock};
-use homolog_clones::{Document, Family};
+use homolog_clones::{Document, Family, Fragment};
 use homolog_core::refactor::{Change, Source, Suggestion, verify};
 use homolog_core::source::edit::{self, Edit};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -19,9 +23,11 @@ pub struct Snippet {
     pub code: String,
 }
 
+pub type Fixed = (Arc<Family>, Option<Suggestion>);
+
 pub enum Round {
     /// The caller puts the edited files into the workspace, and starts the next round.
-    Fixed(Vec<(Arc<Family>, Option<Suggestion>)>, Vec<Edited>),
+    Fixed(Vec<Fixed>, Vec<Edited>),
     /// Nothing more can be fixed.
     Left(Vec<(Arc<Family>, Refusal)>),
 }
@@ -38,6 +44,10 @@ pub struct Memory {
     /// By id. A plan stands until one of its family's files changes.
     plans: FxHashMap<String, Plan>,
     layouts: FxHashMap<Snippet, String>,
+    /// The families that this pass has still to look at.
+    waiting: VecDeque<Arc<Family>>,
+    /// The names of the files that this pass has edited.
+    edited: FxHashSet<String>,
 }
 
 /// For each of a fix's files, its new text if it has one.
@@ -52,13 +62,21 @@ impl Planner {
     pub fn round(&self, families: &[Arc<Family>], home: Option<&Home>) -> Result<Round, Need> {
         let memory = &mut *lock(&self.rounds);
         loop {
-            self.plan_missing(families, home, memory)?;
-            let chosen = self.choose(families, home, memory);
-            if !chosen.is_empty() {
-                match self.carry_out(&chosen, memory)? {
-                    Round::Fixed(fixed, _) if fixed.is_empty() => continue,
-                    round => return Ok(round),
-                }
+            if memory.waiting.is_empty() {
+                self.plan_missing(families, home, memory)?;
+                (memory.waiting, memory.edited) =
+                    (families.iter().cloned().collect(), FxHashSet::default());
+            }
+            self.parse_files(std::iter::empty(), home)?;
+            let (chosen, passed) = self.choose(home, memory);
+            let (fixed, edits) = self.carry_out(&chosen, memory)?;
+            memory.waiting.drain(..passed);
+            memory.edited.extend(edits.iter().map(|edit| edit.before.name.clone()));
+            if !fixed.is_empty() {
+                return Ok(Round::Fixed(fixed, edits));
+            }
+            if !chosen.is_empty() || !memory.edited.is_empty() {
+                continue;
             }
             // Every fix may change the home, so refusals are held against its latest text only now.
             let count = memory.plans.len();
@@ -89,38 +107,39 @@ impl Planner {
         Ok(())
     }
 
-    /// The ids of the fixes for this round. The places of a clone in an edited file are stale, so
-    /// that clone waits for the next.
-    fn choose<'f>(
-        &self,
-        families: &'f [Arc<Family>],
-        home: Option<&Home>,
-        memory: &mut Memory,
-    ) -> Vec<&'f str> {
-        let (mut chosen, mut edited) = (Vec::new(), FxHashSet::<String>::default());
-        for family in families {
-            let Some(plan) = memory.plans.get_mut(&family.id) else { continue };
-            let is_free = |plan: &Plan| {
-                let read = family.fragments.iter().map(|fragment| &fragment.document);
-                plan.fix.is_ok()
-                    && read.chain(plan.edited()).all(|document| !edited.contains(&document.name))
+    /// The ids of the fixes for this round, and how many of the waiting families that deals with.
+    fn choose(&self, home: Option<&Home>, memory: &mut Memory) -> (Vec<String>, usize) {
+        let (mut chosen, mut taken) = (Vec::new(), FxHashSet::<String>::default());
+        for (passed, family) in memory.waiting.iter().enumerate() {
+            let is_edited = |it: &Fragment| {
+                [&memory.edited, &taken].iter().any(|names| names.contains(&it.document.name))
             };
-            let edits_home =
-                || plan.edited().any(|it| home.is_some_and(|home| home.document.name == it.name));
-            if is_free(plan) && plan.has_stale(home) && edits_home() {
+            let plan = memory
+                .plans
+                .get_mut(&family.id)
+                .filter(|_| !family.fragments.iter().any(is_edited));
+            let Some(plan) = plan else { continue };
+            if plan.edited().any(|document| taken.contains(&document.name)) {
+                return (chosen, passed);
+            }
+            let is_home =
+                |it: &Arc<Document>| home.is_some_and(|home| home.document.name == it.name);
+            if plan.has_stale(home) && plan.edited().any(is_home) {
                 *plan = self.plan(family, home);
             }
-            if is_free(plan) {
-                edited.extend(plan.edited().map(|document| document.name.clone()));
-                chosen.push(family.id.as_str());
-            }
+            taken.extend(plan.edited().map(|document| document.name.clone()));
+            chosen.extend(plan.fix.is_ok().then(|| family.id.clone()));
         }
-        chosen
+        (chosen, memory.waiting.len())
     }
 
-    fn carry_out(&self, chosen: &[&str], memory: &mut Memory) -> Result<Round, Need> {
+    fn carry_out(
+        &self,
+        chosen: &[String],
+        memory: &mut Memory,
+    ) -> Result<(Vec<Fixed>, Vec<Edited>), Need> {
         let fixes: Vec<_> =
-            chosen.iter().filter_map(|&id| memory.plans[id].fix.as_ref().ok()).collect();
+            chosen.iter().filter_map(|id| memory.plans[id].fix.as_ref().ok()).collect();
         let snippets = fixes
             .iter()
             .flat_map(|fix| fix.changes.iter().filter_map(|change| fix.snippet(change)));
@@ -142,7 +161,7 @@ impl Planner {
         let results: Vec<_> = fixes.par_iter().zip(results).map(verified).collect();
 
         let (mut fixed, mut edits) = (Vec::new(), Vec::new());
-        for (&id, texts) in chosen.iter().zip(results) {
+        for (id, texts) in chosen.iter().zip(results) {
             let Some(plan) = memory.plans.get_mut(id) else { continue };
             // A plan that was carried out is used up, just as one that failed.
             if let (Ok(fix), Some(texts)) =
@@ -157,7 +176,7 @@ impl Planner {
             }
         }
         edits.iter().for_each(|edited| self.sources.forget(&Text::editable(&edited.before)));
-        Ok(Round::Fixed(fixed, edits))
+        Ok((fixed, edits))
     }
 
     fn verifies(&self, fix: &Fix, texts: &Texts) -> bool {
