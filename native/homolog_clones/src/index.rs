@@ -142,10 +142,9 @@ impl Keys {
                 .flat_map(|(id, file)| pieces(file).iter().map(move |it| span(id, it)))
                 .collect()
         };
-        Self {
-            wholes: spans(|file| &file.wholes),
-            starts: present.clone().flat_map(|(id, file)| runs::starts(id, file)).collect(),
-            units: spans(|file| &file.units),
-        }
+        let starts = || present.clone().flat_map(|(id, file)| runs::starts(id, file)).collect();
+        let (starts, (wholes, units)) =
+            rayon::join(starts, || (spans(|file| &file.wholes), spans(|file| &file.units)));
+        Self { wholes, starts, units }
     }
 }

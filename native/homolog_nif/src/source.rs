@@ -26,8 +26,7 @@ fn text<'a>(source: &Binary<'a>) -> &'a str {
 /// Gives nil, or `{what, its limit, line, column}`.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn screen_source(source: Binary) -> Option<(Atom, usize, u32, u32)> {
-    let text = text(&source);
-    let (excess, place) = screen::excess(text, &lex(text, ParserQuirks::default()))?;
+    let (excess, place) = screen::excess(text(&source))?;
     let (what, limit) = match excess {
         Excess::Tokens => (tokens(), MAX_TOKENS),
         Excess::Digits => (digits(), MAX_DIGITS),

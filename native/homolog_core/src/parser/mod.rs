@@ -13,7 +13,7 @@ mod operators;
 mod quoted;
 
 use crate::limits::MAX_TOKENS;
-use crate::source::{Anchors, ByteRange, Lexed, ParserQuirks, lex, ranges};
+use crate::source::{Anchors, ByteRange, Lexed, ParserQuirks, lex_at_most, ranges};
 use crate::syntax::Hint;
 use crate::tree::{Kind, NodeId, PerNode, Pool, Tree, sym};
 use cursor::{Class, Cursor};
@@ -72,7 +72,7 @@ pub fn parse(text: &str) -> Option<Parsed<'_>> {
     if has_disputed_character(text) {
         return None;
     }
-    let lexed = lex(text, ParserQuirks::default());
+    let lexed = lex_at_most(text, ParserQuirks::default(), MAX_TOKENS);
     require(lexed.tokens.len() + lexed.comments.len() <= MAX_TOKENS)?;
     let mut parser = Parser {
         cursor: Cursor::new(text, &lexed.tokens),

@@ -55,6 +55,11 @@ impl Lexed {
 }
 
 pub fn lex(text: &str, quirks: ParserQuirks) -> Lexed {
+    lex_at_most(text, quirks, usize::MAX)
+}
+
+/// Stops once it has more than `most_tokens`, so that refusing a text takes little memory.
+pub fn lex_at_most(text: &str, quirks: ParserQuirks, most_tokens: usize) -> Lexed {
     let tokens = Vec::with_capacity(text.len() / 6);
     let output = Lexed { tokens, comments: Vec::new(), lines: Lines::new(text.len()) };
     let mut lexer = Lexer {
@@ -67,7 +72,9 @@ pub fn lex(text: &str, quirks: ParserQuirks) -> Lexed {
         interpolations: Vec::new(),
         output,
     };
-    while let Some(&byte) = lexer.rest().first() {
+    while let Some(&byte) = lexer.rest().first()
+        && lexer.output.tokens.len() <= most_tokens
+    {
         lexer.step(byte);
     }
     for unfinished in std::mem::take(&mut lexer.interpolations) {

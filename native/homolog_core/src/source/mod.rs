@@ -10,7 +10,7 @@ mod marks;
 mod ranges;
 pub mod screen;
 
-pub use lexer::{Lexed, ParserQuirks, Token, closer, lex};
+pub use lexer::{Lexed, ParserQuirks, Token, closer, lex, lex_at_most};
 pub use lines::Lines;
 pub use marks::{Delimiter, Format, Marks};
 pub use ranges::{Anchors, ranges};

@@ -1,6 +1,6 @@
 //! Refuses Elixir source on which Elixir's parser would stall the VM or take all its memory.
 
-use super::{Lexed, Position};
+use super::{ParserQuirks, Position, lex_at_most};
 use crate::limits::{MAX_DEPTH, MAX_DIGITS, MAX_TOKENS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +11,8 @@ pub enum Excess {
 }
 
 /// The first limit that `text` passes, and where.
-pub fn excess(text: &str, lexed: &Lexed) -> Option<(Excess, Position)> {
+pub fn excess(text: &str) -> Option<(Excess, Position)> {
+    let lexed = lex_at_most(text, ParserQuirks::default(), MAX_TOKENS);
     let mut depth = 0_u32;
     for token in &lexed.tokens {
         let place = || lexed.lines.position(token.range.start);
@@ -34,10 +35,9 @@ pub fn excess(text: &str, lexed: &Lexed) -> Option<(Excess, Position)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::source::{ParserQuirks, lex};
 
     fn column_of(text: &str) -> Option<(Excess, u32)> {
-        excess(text, &lex(text, ParserQuirks::default())).map(|(it, place)| (it, place.column))
+        excess(text).map(|(it, place)| (it, place.column))
     }
 
     #[test]

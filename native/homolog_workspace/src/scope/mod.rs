@@ -5,6 +5,7 @@ mod names;
 use crate::Skip;
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::{DirEntry, WalkBuilder};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 use std::ffi::OsStr;
@@ -111,7 +112,7 @@ impl Scope {
                 Some(listed(failed_path(&error).unwrap_or(&start), false, Err(skip)))
             }
         };
-        self.walker(root).build().filter_map(describe).collect()
+        Vec::from_iter(self.walker(root).build()).into_par_iter().filter_map(describe).collect()
     }
 
     fn walker(&self, root: &Path) -> WalkBuilder {
