@@ -27,7 +27,7 @@ mod term;
 mod workspace;
 
 /// The system's allocator gives each file's buffers back to the kernel and asks for them again, which
-/// took a quarter of a scan's time.
+/// costs a page fault for every page of them.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
