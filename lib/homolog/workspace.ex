@@ -137,16 +137,11 @@ defmodule Homolog.Workspace do
   # Applies the baseline and `:since`, which `load/2` leaves out so that a baseline can be written first.
   @doc false
   @spec gate(t()) :: t()
-  def gate(%__MODULE__{state: state, config: config} = workspace) do
-    if config.baseline || config.since,
-      do:
-        Gate.apply!(
-          state,
-          Native.batch_of_edits(state, []),
-          config,
-          workspace.scope,
-          false
-        )
+  def gate(%__MODULE__{config: %{baseline: nil, since: nil}} = workspace), do: workspace
+
+  def gate(%__MODULE__{state: state, config: config, scope: scope} = workspace) do
+    nil =
+      Gate.apply!(state, Native.batch_of_edits(state, []), config, scope, _wants_changes = false)
 
     workspace
   end
