@@ -1,14 +1,14 @@
 //! Reads a quoted AST of any dialect into the one tree.
 
 use super::atoms::{AtomCache, common_atoms};
-use super::{Heap, Raw, View, key, survey};
+use super::{Heap, Observer, Raw, View, key, survey};
 use crate::problem::Problem;
 use crate::schedule::Budget;
 use homolog_core::limits::{MAX_DEPTH, MAX_NODES, MAX_TEXT_BYTES};
 use homolog_core::normalize::Numbering;
 use homolog_core::source::Position;
 use homolog_core::syntax::{escape::unescape, is_sigil};
-use homolog_core::tree::{Builder, Kind, PerNode, Pool, Symbol, Tree, Variable, sym};
+use homolog_core::tree::{Builder, Kind, Pool, Symbol, Tree, Variable, sym};
 use rustler::NifUnitEnum;
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -50,48 +50,6 @@ impl Dialect {
     pub const SCAN: Self = Self { escaping: Escaping::True, spelled_atoms: true, ..Self::AUTO };
     /// Every term as it is.
     pub const RAW: Self = Self { escaping: Escaping::False, keeps_wrappers: true, ..Self::AUTO };
-}
-
-/// Collects what the tree leaves out. Called once for each node, in order.
-pub trait Observer<'a> {
-    /// Told first how many nodes to expect.
-    fn reserve(&mut self, _nodes: usize) {}
-
-    /// `term` has its wrappers on. `metadata` is the node's own, or else its wrapper's.
-    fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>);
-}
-
-impl<'a> Observer<'a> for () {
-    fn observe(&mut self, _: Heap<'a>, _: Raw<'a>, _: Option<Raw<'a>>) {}
-}
-
-impl<'a, A: Observer<'a>, B: Observer<'a>> Observer<'a> for (A, B) {
-    fn reserve(&mut self, nodes: usize) {
-        self.0.reserve(nodes);
-        self.1.reserve(nodes);
-    }
-
-    fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>) {
-        self.0.observe(heap, term, metadata);
-        self.1.observe(heap, term, metadata);
-    }
-}
-
-impl<'a, O: Observer<'a>> Observer<'a> for &mut O {
-    fn observe(&mut self, heap: Heap<'a>, term: Raw<'a>, metadata: Option<Raw<'a>>) {
-        (**self).observe(heap, term, metadata);
-    }
-}
-
-/// Each node's own term.
-impl<'a> Observer<'a> for PerNode<Raw<'a>> {
-    fn reserve(&mut self, nodes: usize) {
-        self.0.reserve(nodes);
-    }
-
-    fn observe(&mut self, _: Heap<'a>, term: Raw<'a>, _: Option<Raw<'a>>) {
-        self.0.push(term);
-    }
 }
 
 pub struct Decoded<'a> {

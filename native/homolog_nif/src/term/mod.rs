@@ -8,16 +8,16 @@ mod encode;
 mod heap;
 mod hints;
 mod marks;
+mod observer;
 mod survey;
 
 pub use atoms::{make_atom, spelling};
-pub use decode::{
-    Decoded, Dialect, Escaping, InputTerms, Observer, big_digits, decode, decode_all,
-};
+pub use decode::{Decoded, Dialect, Escaping, InputTerms, big_digits, decode, decode_all};
 pub use encode::Encoder;
 pub use heap::{Heap, Raw, View};
 pub use hints::Hints;
 pub use marks::{make_position, make_range, text_range};
+pub use observer::Observer;
 
 /// Keys of a node's metadata.
 pub mod key {
