@@ -248,6 +248,37 @@ fn a_refused_clone_can_still_have_a_suggestion() {
 }
 
 #[test]
+fn a_suggested_macro_unquotes_the_pattern_that_differs_and_has_no_edit() {
+    let plan = Fixture::new(&[&twice("«[WORK, match?({HOLE, _}, x)]»", [":ok", ":error"])]).plan;
+    let Suggestion { code, parameters, .. } = plan.suggestion.unwrap();
+    let unquotes = |name: &String| code.contains(&format!("match?({{unquote({name}), _}}, "));
+    assert!(parameters.iter().any(unquotes), "{code}");
+    assert!(plan.fix.is_err());
+}
+
+#[test]
+fn a_function_after_an_unknown_call_may_be_decorated_and_is_not_called() {
+    let kind = |before: &str| {
+        let body =
+            format!("{before}\n«def a(x), do: WORK»\n@decorate cached()\n«def b(x), do: WORK»");
+        Fixture::new(&[&module("A", &body)]).plan.suggestion.map(|it| it.kind)
+    };
+    assert_eq!(kind(""), Some(Kind::CallExisting));
+    assert_eq!(kind("attr(:a)"), Some(Kind::ExtractFunction));
+}
+
+#[test]
+fn verification_takes_no_normal_form_and_no_other_order_of_arguments() {
+    let fixture = Fixture::new(&[&twice("«{y && x, WORK, HOLE}»", ["1", "2"])]);
+    let texts = fixture.edited().unwrap();
+    assert!(fixture.verifies(&texts));
+    for (right, wrong) in [("&&", "and"), ("(x, y, 2)", "(y, x, 2)")] {
+        assert!(texts[0].contains(right), "no {right} in:\n{}", texts[0]);
+        assert!(!fixture.verifies(&[texts[0].replace(right, wrong)]), "{right} as {wrong}");
+    }
+}
+
+#[test]
 fn verification_fails_for_any_edit_but_the_planned_one() {
     let bystander = module("B", "def c, do: 3");
     let fixture = Fixture::new(&[&twice("«z = {HOLE, WORK}»\nz", ["1", "2"]), &bystander]);
