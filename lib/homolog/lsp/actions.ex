@@ -18,7 +18,7 @@ defmodule Homolog.LSP.Actions do
     for id <- Enum.uniq(ids),
         {{:fixed, [clone], [edit]}, planner} <- [Planner.round(planner, workspace.state, id, nil)],
         draft = Draft.new(edit),
-        Project.name(uri) == Homolog.Paths.shown(Homolog.Paths.expand(draft.name)),
+        Project.name(uri) == Project.buffer_name(draft.name),
         # While a buffer does not parse, the workspace has an older text.
         shown == nil or String.trim_leading(shown, "\uFEFF") == draft.original do
       draft = List.first(Draft.reformat([draft], planner.styles), draft)

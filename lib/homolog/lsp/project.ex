@@ -133,7 +133,7 @@ defmodule Homolog.LSP.Project do
           end: [line: at.end_line - 1, character: stop]
         ]
 
-        {place(at), {tidy(at.file), range}}
+        {place(at), {buffer_name(at.file), range}}
       end)
 
     mark = fn %Finding{fragment: at, related: related, message: message} ->
@@ -141,11 +141,8 @@ defmodule Homolog.LSP.Project do
     end
 
     for {name, own} <- Enum.group_by(Finding.of(clone), & &1.fragment.file, mark),
-        do: {tidy(name), clone.id, own}
+        do: {buffer_name(name), clone.id, own}
   end
-
-  # A report spells a name as its path was given, such as `../app/lib/a.ex`. A buffer's is tidy.
-  defp tidy(name), do: if(name =~ "./", do: Paths.shown(Paths.expand(name)), else: name)
 
   defp place(fragment), do: {fragment.file, fragment.line, fragment.column}
 
@@ -178,6 +175,10 @@ defmodule Homolog.LSP.Project do
   @spec uri(t(), String.t()) :: String.t()
   def uri(project, name),
     do: get_in(project.buffers, [name, :uri]) || Paths.uri(Paths.expand(name))
+
+  @doc "The name that a buffer has for a file, which a report may spell as `../app/lib/a.ex`."
+  @spec buffer_name(String.t()) :: String.t()
+  def buffer_name(name), do: if(name =~ "./", do: Paths.shown(Paths.expand(name)), else: name)
 
   @doc "The name of a document, as reports have it."
   @spec name(String.t()) :: String.t()

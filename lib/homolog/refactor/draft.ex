@@ -27,7 +27,7 @@ defmodule Homolog.Refactor.Draft do
     styles = Style.learn(styles, Enum.map(drafts, & &1.name))
 
     jobs = for draft <- drafts, do: {{draft, styles[draft.name]}, byte_size(draft.text)}
-    # The formatter takes hundreds of times the size of a file.
+    # Formatting a large file takes much memory, so each core formats only one at a time.
     jobs |> Parallel.stream(&reformat/1, _per_core = 1) |> Enum.concat()
   end
 

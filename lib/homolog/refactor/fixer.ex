@@ -56,7 +56,8 @@ defmodule Homolog.Refactor.Fixer do
         unformatted = Enum.map(drafts, & &1.name) ++ fixer.unformatted
         put(%{fixer | fixed: fixer.fixed ++ clones, unformatted: unformatted}, drafts)
 
-      # Whole files are formatted last, and so once. The clones that are left may move by that.
+      # Whole files are formatted only once nothing more can be fixed. That may move the clones that
+      # are left, so one more round finds their lines.
       {:left, clones} ->
         drafts = fixer.drafts |> Map.take(fixer.unformatted) |> Map.values()
 

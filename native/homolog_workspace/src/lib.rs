@@ -136,7 +136,8 @@ impl Workspace {
         };
         let (mut files, mut skipped) = (Vec::new(), Vec::new());
         for (name, outcome) in batch.take() {
-            // A file that was the same counts as set before any change that came in between.
+            // Another batch may have made the file unreadable since this one found it unchanged.
+            // That later change must stand.
             if !matches!(outcome, Outcome::Same(_)) {
                 self.skipped.remove(&name);
             }

@@ -78,7 +78,8 @@ impl Planner {
             if !chosen.is_empty() || !memory.edited.is_empty() {
                 continue;
             }
-            // Every fix may change the home, so refusals are held against its latest text only now.
+            // A refusal may rest on an older text of the shared module. Planning all of them again
+            // after each fix would be slow, so that is done once, when nothing else can be fixed.
             let count = memory.plans.len();
             memory.plans.retain(|_, plan| !plan.has_stale(home));
             if memory.plans.len() == count {
