@@ -60,13 +60,18 @@ defmodule GoldenTest do
   end
 
   # Users have committed such files, so this one is never rewritten.
-  test "the baseline that version 0.1.0 wrote accepts every clone", %{folder: folder} do
+  test "the baseline that version 0.1.0 wrote fails nothing", %{folder: folder} do
     baseline = Path.join(@golden, "baseline_0.1.0.json")
-    [_, count] = Regex.run(~r/"clones": ([1-9]\d*)/, clones(folder, ~w(--format json)).out)
 
-    assert %{status: 0, out: out} = clones(folder, ["--format", "json", "--baseline", baseline])
-    assert out =~ ~s("accepted": #{count}\n)
-    assert out =~ ~s("stale": [])
+    for worth <- ~w(0 0.5) do
+      scan = &clones(folder, ["--format", "json", "--min-worth", worth | &1])
+      {:ok, %{"stats" => %{"clones" => count}}} = Homolog.Native.decode_json(scan.([]).out)
+
+      assert %{status: 0, out: out} = scan.(["--baseline", baseline])
+      assert {:ok, %{"stats" => stats, "stale" => []}} = Homolog.Native.decode_json(out)
+      assert stats["accepted"] > stats["notices"]
+      assert stats["accepted"] + stats["notices"] == count
+    end
   end
 
   defp clones(folder, arguments) do

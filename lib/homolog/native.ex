@@ -157,6 +157,8 @@ defmodule Homolog.Native do
   nif make_baseline(workspace :: reference()) :: text()
   nif utf16_columns(workspace :: reference(), ids :: [text()]) :: [pairs()]
 
+  nif explain_worth(workspace :: reference(), id :: text()) :: map()
+
   nif explain_places(
         workspace :: reference(),
         left :: {text(), count()},

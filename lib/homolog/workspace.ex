@@ -167,7 +167,7 @@ defmodule Homolog.Workspace do
     changes
   end
 
-  # The report without suggestions, and with only its first `shown` clones if that is a number.
+  # The report without suggestions, and with only its `shown` best clones if that is a number.
   @doc false
   @spec snapshot(t(), non_neg_integer() | nil) :: {Report.t(), Report.types(), Planner.t()}
   def snapshot(%__MODULE__{state: state}, shown \\ nil) do

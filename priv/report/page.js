@@ -21,7 +21,7 @@ const lineCount = (fragment) => fragment.end_line - fragment.line + 1;
 
 function kind(clone) {
   const share = clone.type === "type_iii" ? ` ${Math.floor(clone.similarity * 100 + 1e-9)}%` : "";
-  return element("span", `kind ${clone.type}`, KINDS[clone.type] + share);
+  return element("span", `kind ${clone.type}`, (clone.notice ? "Notice: " : "") + KINDS[clone.type] + share);
 }
 
 function duplicatedLines() {
@@ -40,10 +40,12 @@ function showSummary({ stats, skipped }) {
   const figures = [
     [stats.clones, stats.accepted ? "new clone" : "clone"],
     ...(stats.accepted ? [[stats.accepted, "accepted clone"]] : []),
+    ...(stats.notices ? [[stats.notices, "notice"]] : []),
     [stats.files, "file"],
     [stats.lines, "line"],
   ].map(([number, noun]) => [number.toLocaleString("en"), number === 1 ? noun : `${noun}s`]);
-  for (const [value, label] of [...figures, [`${stats.duplicated_percent}%`, "duplicated"]]) {
+  const leftOut = stats.left_out ? [[stats.left_out.toLocaleString("en"), "left out, of little worth"]] : [];
+  for (const [value, label] of [...figures, ...leftOut, [`${stats.duplicated_percent}%`, "duplicated"]]) {
     byId("stats").append(element("div", "", element("dt", "", label), element("dd", "", value)));
   }
   byId("skipped").hidden = skipped.length === 0;
@@ -96,6 +98,12 @@ function advice({ advice: words, suggested }) {
   return element("details", "advice", element("summary", "", words), element("pre", "", suggested));
 }
 
+function parts({ parts: sentences }) {
+  if (sentences.length === 0) return "";
+  const summary = element("summary", "", `Folded from ${count(sentences.length, "part")}`);
+  return element("details", "advice", summary, element("pre", "", sentences.join("\n")));
+}
+
 function showClone(clone) {
   chosen?.row?.firstChild.removeAttribute("aria-current");
   chosen = clone;
@@ -117,14 +125,16 @@ function showClone(clone) {
     element("div", "bar",
       element("h2", "", owner(first) || first.file),
       kind(clone),
-      element("span", "faint", `${count(clone.copies, "copy", "copies")}, mass ${clone.mass}`),
+      element("span", "faint", `${count(clone.copies, "copy", "copies")}, worth ${clone.worth.toFixed(2)}, mass ${clone.mass}`),
       element("code", "faint", `mix clones.explain ${clone.id}`)),
+    parts(clone),
     advice(clone),
     element("div", "sides", caption(first), others.length > 1 ? picker : caption(others[0])),
     code);
 }
 
-for (const clone of report.clones) {
+for (const [index, clone] of report.clones.entries()) {
+  clone.standing = -index;
   clone.copies = clone.fragments.length;
   clone.waste = clone.fragments.reduce((sum, fragment) => sum + fragment.mass, -clone.mass);
   clone.text = [clone.id, ...clone.fragments.flatMap((at) => [at.file, owner(at)])].join("\n").toLowerCase();

@@ -27,14 +27,19 @@ defmodule Homolog.ClonesTest do
     end
 
     test "variables must recur alike" do
-      assert clones([small(), edit(small(), [{"invoice.due", "today.due"}])]) == []
+      assert [%{type: :type_iii}] =
+               clones([small(), edit(small(), [{"invoice.due", "today.due"}])])
     end
 
     test "values and pipes count on request" do
-      assert clones([small(), edit(small(), [{"30", "45"}])], literal_mode: :keep) == []
+      assert [%{type: :type_iii}] =
+               clones([small(), edit(small(), [{"30", "45"}])], literal_mode: :keep)
+
       nested = edit(small(), [{"invoices\n  |> Enum.filter(", "Enum.filter(invoices, "}])
       assert [%{type: :type_ii}] = clones([small(), nested])
-      assert clones([small(), nested], normalize_pipes: false) == []
+
+      assert clones([small(), nested], normalize_pipes: false, min_fuzzy_mass: 60, min_mass: 30) ==
+               []
     end
 
     test "a function copied nine times is one family" do
@@ -150,7 +155,11 @@ defmodule Homolog.ClonesTest do
         "def run(x, y) do\n#{Enum.join(steps, "\n")}\nend"
       end
 
-      families = for %{type: :type_iii} = clone <- clones(Enum.map(0..20//2, version)), do: clone
+      found = clones(Enum.map(0..20//2, version), min_similarity: 0.85)
+
+      families =
+        for %{type: :type_iii} = clone <- Enum.flat_map(found, &[&1 | &1.parts]), do: clone
+
       assert length(families) > 2
 
       for %{fragments: fragments} <- families do

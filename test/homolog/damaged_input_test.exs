@@ -212,6 +212,7 @@ defmodule Homolog.DamagedInputTest do
     Workspace.refresh(workspace)
     Workspace.put(workspace, "odd.ex", "# \r\r\n" <> File.read!("a.ex"))
     Workspace.put(workspace, "broken.ex", "(")
+    Native.explain_worth(workspace.state, hd(Workspace.report(workspace).clones).id)
     Native.utf16_columns(workspace.state, Enum.map(Workspace.report(workspace).clones, & &1.id))
     Native.decode_json(~s({"a": [1]}))
     Native.encode_compact_json(a: [1])

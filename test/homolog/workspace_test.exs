@@ -192,7 +192,8 @@ defmodule Homolog.WorkspaceTest do
   for seed <- 1..4 do
     test "after each random change the report is that of a new scan, with seed #{seed}" do
       :rand.seed(:exsss, unquote(seed))
-      options = [min_mass: Enum.random([12, 30]), min_fuzzy_mass: 30, config: false]
+      thresholds = [[], [min_worth: 0], [min_mass: 12, min_fuzzy_mass: 30], [min_mass: 30]]
+      options = [config: false] ++ Enum.at(thresholds, unquote(seed) - 1)
 
       inside(twins(), fn ->
         workspace = Workspace.open(["lib"], [cache: false] ++ options)
@@ -209,11 +210,15 @@ defmodule Homolog.WorkspaceTest do
     end
   end
 
-  defp by_id(clones), do: Map.new(clones, &{&1.id, %{&1 | suggestion: nil, refusal: nil}})
+  defp by_id(clones), do: Map.new(clones, &{&1.id, bare(&1)})
+
+  # What a change tells of a clone. Another rank alone is no change.
+  defp bare(clone),
+    do: %{clone | suggestion: nil, refusal: nil, rank: nil, parts: Enum.map(clone.parts, &bare/1)}
 
   defp follow(%Changes{} = changes, known) do
-    assert Enum.all?(changes.removed, &(known[&1.id] == &1))
-    assert Enum.all?(changes.changed, &(known[&1.id] not in [nil, &1]))
+    assert Enum.all?(changes.removed, &(known[&1.id] == bare(&1)))
+    assert Enum.all?(changes.changed, &(known[&1.id] not in [nil, bare(&1)]))
     refute Enum.any?(changes.added, &known[&1.id])
 
     known

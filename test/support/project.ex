@@ -28,12 +28,15 @@ defmodule Homolog.Test.Project do
 
   def module(name, body), do: "defmodule #{name} do\n#{body}\nend\n"
 
-  @doc "Scans one module for each of `bodies`, in `1.ex`, `2.ex` and so on, and checks the laws."
+  @doc """
+  Scans one module for each of `bodies`, in `1.ex`, `2.ex` and so on, and checks the laws. It gives
+  all that is found, whatever its worth.
+  """
   def clones(bodies, options \\ []) do
     files = for {body, n} <- Enum.with_index(bodies, 1), do: {"#{n}.ex", module("M#{n}", body)}
-    report = Homolog.Clones.analyze(write(files), options ++ [config: false])
+    report = Homolog.Clones.analyze(write(files), options ++ [config: false, min_worth: 0])
     assert report.skipped == []
-    Enum.each(report.clones, &assert_true_fragments/1)
+    for clone <- report.clones, it <- [clone | clone.parts], do: assert_true_fragments(it)
     report.clones
   end
 

@@ -41,10 +41,10 @@ defmodule Homolog.Clones.CLI do
     Workspace.gate(workspace)
   end
 
-  @doc "The one clone whose id starts with `id`. Raises `ArgumentError`."
+  @doc "The one clone, or part of one, whose id starts with `id`. Raises `ArgumentError`."
   @spec clone!(Report.t(), String.t()) :: Clone.t()
   def clone!(report, id) do
-    case Enum.filter(report.clones, &String.starts_with?(&1.id, id)) do
+    case starting_with(report, id) do
       [clone] ->
         clone
 
@@ -55,6 +55,15 @@ defmodule Homolog.Clones.CLI do
       clones ->
         raise ArgumentError, "#{length(clones)} clones have an id that starts with #{id}"
     end
+  end
+
+  @doc "All the clones and parts whose id starts with `id`."
+  @spec starting_with(Report.t(), String.t()) :: [Clone.t()]
+  def starting_with(report, id) do
+    for clone <- report.clones,
+        it <- [clone | clone.parts],
+        String.starts_with?(it.id, id),
+        do: it
   end
 
   defp check!(%Workspace{config: config} = workspace) do
@@ -73,7 +82,7 @@ defmodule Homolog.Clones.CLI do
 
   defp switch({kind, _type}) when kind in [:list, :commas], do: :keep
   defp switch({:integer, _least}), do: :integer
-  defp switch(:fraction), do: :float
+  defp switch(type) when type in [:fraction, :share], do: :float
   defp switch(:boolean), do: :boolean
   defp switch(_text), do: :string
 end

@@ -8,6 +8,13 @@ defmodule Homolog.Clones.Config do
   @default_file ".homolog.exs"
   @version 1
 
+  # Some kinds of clone may go below the default of a threshold, but not below one that is set.
+  @lower_limits [
+    min_small_mass: {:min_mass, 15},
+    min_small_fuzzy_mass: {:min_fuzzy_mass, 20},
+    min_loose_similarity: {:min_similarity, 0.8}
+  ]
+
   @type t :: %{atom() => term()}
 
   @doc """
@@ -20,9 +27,13 @@ defmodule Homolog.Clones.Config do
     {file, options} = Keyword.pop(options, :config, File.exists?(@default_file) && @default_file)
     options = if paths == [], do: options, else: [{:paths, paths} | options]
 
+    given = Map.merge(from_file!(file), validate!(options, name))
+
     Map.new(Schema.options(), fn {key, {_type, default, _description}} -> {key, default} end)
-    |> Map.merge(from_file!(file))
-    |> Map.merge(validate!(options, name))
+    |> Map.merge(
+      Map.new(@lower_limits, fn {key, {option, default}} -> {key, given[option] || default} end)
+    )
+    |> Map.merge(given)
     |> Map.update!(:language, &languages!/1)
   end
 
@@ -36,8 +47,10 @@ defmodule Homolog.Clones.Config do
   @doc "The options that decide what is found, as the NIF reads them."
   @spec for_native(t()) :: map()
   def for_native(config) do
+    thresholds = [:min_mass, :min_fuzzy_mass, :min_similarity, :min_occurrences, :min_worth]
+
     config
-    |> Map.take([:min_mass, :min_fuzzy_mass, :min_similarity, :min_occurrences, :normalize_pipes])
+    |> Map.take([:normalize_pipes | thresholds] ++ Keyword.keys(@lower_limits))
     |> Map.merge(%{
       abstract_literals: config.literal_mode == :abstract,
       excluded_macros: config.exclude_macro,

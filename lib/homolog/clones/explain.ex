@@ -5,19 +5,21 @@ defmodule Homolog.Clones.Explain do
   import Homolog.Terminal, only: [inert: 1]
 
   alias Homolog.Clones.{Clone, Config, Report}
-  alias Homolog.Clones.Format.{Advice, Console, SideBySide}
+  alias Homolog.Clones.Format.{Advice, Console, Parts, SideBySide, Worth}
   alias Homolog.{Native, Paths, Workspace}
   alias Homolog.Source.Reader
 
   @type place :: {Path.t(), pos_integer()}
 
-  @doc "Each copy of `clone` beside the first, and its suggestion."
-  @spec family(Clone.t(), pos_integer()) :: IO.ANSI.ansidata()
-  def family(%Clone{fragments: [first | others]} = clone, width) do
+  @doc "Each copy of `clone` beside the first, its parts, its worth and its suggestion."
+  @spec family(Clone.t(), Worth.t(), pos_integer()) :: IO.ANSI.ansidata()
+  def family(%Clone{fragments: [first | others]} = clone, worth, width) do
     [
       Console.heading(clone),
       "\n",
       Enum.map(others, &["\n", SideBySide.render(first, &1, width)]),
+      Advice.indented(Parts.sentences(clone, :all)),
+      Advice.indented(Worth.lines(worth)),
       Advice.indented(Advice.sentences(clone)),
       Advice.indented([Advice.code(clone)] -- [""])
     ]
@@ -78,6 +80,9 @@ defmodule Homolog.Clones.Explain do
          width
        ) do
     checks = checks(measures, Enum.min_max([left.mass, right.mass]), config)
+    found? = Enum.all?(checks, &elem(&1, 0))
+    worth = at_least("worth", measures.worth.value, config.min_worth, "--min-worth")
+    checks = if found?, do: checks ++ [worth], else: checks
 
     [
       for {passes?, text} <- checks do
@@ -86,6 +91,7 @@ defmodule Homolog.Clones.Explain do
           else: [:red, "  no   ", :reset, text, "\n"]
       end,
       remark(clone, Enum.all?(checks, &elem(&1, 0))),
+      if(found?, do: Advice.indented(Worth.lines(measures.worth)), else: []),
       "\n",
       SideBySide.render(left, right, width)
     ]
@@ -101,18 +107,25 @@ defmodule Homolog.Clones.Explain do
 
   defp checks(%{exact: nil} = measures, {lighter, heavier}, config) do
     flag =
-      if measures.min_similarity > config.min_similarity,
-        do: "halfway from --min-similarity to 1, since they share only an idiom",
-        else: "--min-similarity"
+      cond do
+        measures.idiom ->
+          "halfway from --min-similarity to 1, since they share only an idiom"
+
+        measures.min_similarity > config.min_similarity ->
+          "more than --min-similarity, since they are small"
+
+        true ->
+          "--min-similarity"
+      end
 
     [
       at_least("similarity", measures.similarity, measures.min_similarity, flag),
-      at_least("mass of the heavier", heavier, config.min_fuzzy_mass, "--min-fuzzy-mass"),
+      at_least("mass of the heavier", heavier, config.min_small_fuzzy_mass, "--min-fuzzy-mass"),
       at_least(
         "mass of the lighter",
         lighter,
         measures.min_lighter_mass,
-        "--min-mass, and two thirds of --min-fuzzy-mass"
+        "--min-mass, and two thirds of --min-fuzzy-mass if that is set"
       ),
       at_least(
         "calls, names and values in common",
@@ -126,10 +139,19 @@ defmodule Homolog.Clones.Explain do
   defp checks(measures, {lighter, _heavier}, config) do
     [
       {true, "equal once normalized"},
-      at_least("mass", lighter, config.min_mass, "--min-mass"),
+      mass_check(measures, lighter, config),
       {not measures.trivial, "holds logic (--include wiring and patterns compare all the same)"}
     ]
   end
+
+  defp mass_check(measures, mass, %{min_mass: least, min_small_mass: small})
+       when mass < least and small < least do
+    {not measures.small,
+     "mass #{mass}, needs #{least} (--min-mass), or #{small} for a function or a few calls"}
+  end
+
+  defp mass_check(_measures, mass, config),
+    do: at_least("mass", mass, config.min_mass, "--min-mass")
 
   defp at_least(name, value, least, flag),
     do: {value >= least, "#{name} #{value}, needs #{least} (#{flag})"}

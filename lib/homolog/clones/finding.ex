@@ -10,6 +10,8 @@ defmodule Homolog.Clones.Finding do
   @max_named 5
   @max_related 20
 
+  @min_warning_worth 0.7
+
   @enforce_keys [:clone, :fragment, :number, :related, :message]
   defstruct @enforce_keys
 
@@ -22,9 +24,25 @@ defmodule Homolog.Clones.Finding do
           message: String.t()
         }
 
-  @doc "One for each fragment."
+  @doc "One for each fragment, those of the best clone first."
   @spec all(Report.t()) :: [t()]
-  def all(%Report{clones: clones}), do: Enum.flat_map(clones, &of/1)
+  def all(%Report{clones: clones}), do: clones |> by_rank() |> Enum.flat_map(&of/1)
+
+  @doc "The same for the report's notices."
+  @spec notices(Report.t()) :: [t()]
+  def notices(%Report{notices: notices}) do
+    for clone <- by_rank(notices), finding <- of(clone) do
+      %{finding | message: finding.message <> ". The baseline's older rules did not find it"}
+    end
+  end
+
+  @doc "The best first."
+  @spec by_rank([Clone.t()]) :: [Clone.t()]
+  def by_rank(clones), do: Enum.sort_by(clones, & &1.rank)
+
+  @doc "Whether a tool should warn of `clone`, and not just mention it."
+  @spec warning?(Clone.t()) :: boolean()
+  def warning?(%Clone{worth: worth}), do: worth >= @min_warning_worth
 
   @doc "The same for one clone."
   @spec of(Clone.t()) :: [t()]

@@ -2,24 +2,27 @@ defmodule Homolog.Clones.Report do
   @moduledoc """
   The result of a scan.
 
-    * `:clones` - the families, those with the most duplicated code first
+    * `:clones` - the families, those with the most duplicated code first. Their `:rank` gives the
+      order to show them in
+    * `:notices` - the clones that the older rules which wrote the baseline could not find
     * `:skipped` - an error for each file that could not be scanned
     * `:files` - the number of lines of each file that was scanned
     * `:stale` - the entries of the baseline that no clone needs any more
-    * `:stats` - `:files` and `:lines` scanned; the number of `:clones`, and of those
-      `:accepted` by the baseline; `:duplicated_lines`, the lines that are in any fragment,
-      reported or not, and their `:duplicated_percent`; and
+    * `:stats` - `:files` and `:lines` scanned; the number of `:clones`, of `:notices`, of the
+      clones `:accepted` by the baseline, and of the families `:left_out` for too little worth;
+      `:duplicated_lines`, the lines of all but those, and their `:duplicated_percent`; and
       `:searches_cut_short`, the pieces of code whose search for near misses ran out of budget
   """
 
   @enforce_keys [:clones, :stats, :skipped]
-  defstruct @enforce_keys ++ [files: %{}, stale: []]
+  defstruct @enforce_keys ++ [files: %{}, stale: [], notices: []]
 
   @typedoc false
   @type types :: [{:type_i | :type_ii | :type_iii, non_neg_integer()}]
 
   @type t :: %__MODULE__{
           clones: [Homolog.Clones.Clone.t()],
+          notices: [Homolog.Clones.Clone.t()],
           skipped: [Homolog.Error.t()],
           files: %{String.t() => non_neg_integer()},
           stale: [%{id: String.t(), places: [String.t()]}],
@@ -28,6 +31,8 @@ defmodule Homolog.Clones.Report do
             lines: non_neg_integer(),
             clones: non_neg_integer(),
             accepted: non_neg_integer(),
+            notices: non_neg_integer(),
+            left_out: non_neg_integer(),
             duplicated_lines: non_neg_integer(),
             duplicated_percent: float(),
             searches_cut_short: non_neg_integer()

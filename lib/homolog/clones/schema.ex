@@ -10,9 +10,20 @@ defmodule Homolog.Clones.Schema do
     paths: {{:list, :string}, [], "the files and folders to scan when none are named"},
     language:
       {{:commas, {:one_of, [:all | Homolog.Languages.all()]}}, [:elixir], "the languages to scan"},
-    min_mass: {{:integer, 1}, 30, "the least mass of a fragment; see `Homolog.mass/1`"},
-    min_fuzzy_mass: {{:integer, 1}, 60, "the least mass of a near miss, in its heavier copy"},
-    min_similarity: {:fraction, 0.85, "how alike near misses must be; 1.0 turns them off"},
+    min_worth:
+      {:share, 0.5, "how likely a maintainer must be to act on a clone, from 0 to 1; 0 shows all"},
+    min_mass:
+      {{:integer, 1}, 30,
+       "the least mass of a fragment; see `Homolog.mass/1`. Unless it is set, " <>
+         "whole functions and exact copies may be half as heavy"},
+    min_fuzzy_mass:
+      {{:integer, 1}, 60,
+       "the least mass of a near miss, in its heavier copy. Unless it is set, " <>
+         "lighter ones count if they are more alike"},
+    min_similarity:
+      {:fraction, 0.85,
+       "how alike near misses must be; 1.0 turns them off. Unless it is set, " <>
+         "two whole functions need only 0.8"},
     min_occurrences: {{:integer, 2}, 2, "the fewest copies worth reporting"},
     literal_mode: {{:one_of, [:keep, :abstract]}, :abstract, "whether literal values count"},
     normalize_pipes: {:boolean, true, "whether `x |> f()` equals `f(x)`"},
@@ -42,6 +53,7 @@ defmodule Homolog.Clones.Schema do
           :boolean
           | :fraction
           | :name
+          | :share
           | :string
           | {:integer, least :: integer()}
           | {:one_of, [atom()]}
@@ -67,6 +79,8 @@ defmodule Homolog.Clones.Schema do
   def cast(:fraction, value) when is_number(value) and value > 0 and value <= 1,
     do: {:ok, value / 1}
 
+  def cast(:share, value) when value == 0, do: {:ok, 0.0}
+  def cast(:share, value), do: cast(:fraction, value)
   def cast(:boolean, value) when is_boolean(value), do: {:ok, value}
   def cast(:string, value) when is_binary(value), do: {:ok, value}
   def cast(:name, value) when is_atom(value), do: cast(:name, Atom.to_string(value))
@@ -92,6 +106,7 @@ defmodule Homolog.Clones.Schema do
   @spec describe(type()) :: String.t()
   def describe({:integer, least}), do: "a whole number from #{least} up"
   def describe(:fraction), do: "a number above 0 and up to 1"
+  def describe(:share), do: "a number from 0 to 1"
   def describe(:boolean), do: "true or false"
   def describe(:string), do: "a string"
   def describe(:name), do: "a name"

@@ -8,6 +8,7 @@ defmodule Homolog.LSP.Project do
   alias Homolog.Workspace.Changes
 
   @warning 2
+  @information 3
 
   defstruct [
     :options,
@@ -136,8 +137,10 @@ defmodule Homolog.LSP.Project do
         {place(at), {buffer_name(at.file), range}}
       end)
 
+    severity = if Finding.warning?(clone), do: @warning, else: @information
+
     mark = fn %Finding{fragment: at, related: related, message: message} ->
-      {elem(locations[place(at)], 1), message, Enum.map(related, &locations[place(&1)])}
+      {elem(locations[place(at)], 1), severity, message, Enum.map(related, &locations[place(&1)])}
     end
 
     for {name, own} <- Enum.group_by(Finding.of(clone), & &1.fragment.file, mark),
@@ -154,10 +157,10 @@ defmodule Homolog.LSP.Project do
         do: Map.get(project.diagnostics, name(uri), %{}),
         else: %{}
 
-    for {id, marks} <- by_id, {range, message, related} <- marks do
+    for {id, marks} <- by_id, {range, severity, message, related} <- marks do
       [
         range: range,
-        severity: @warning,
+        severity: severity,
         source: "homolog",
         code: id,
         message: message,

@@ -22,14 +22,23 @@ defmodule Homolog.Refactor.Planner do
   def advise(_planner, report, %{suggest: false}), do: report
 
   def advise(planner, report, _config) do
-    ids = Enum.map(report.clones, & &1.id)
+    ids = for clone <- report.clones ++ report.notices, it <- [clone | clone.parts], do: it.id
     {{:advice, advice}, _planner} = ask(planner, &Native.advise(&1, ids))
+    by_id = Map.new(Enum.zip(ids, advice))
 
-    add = fn clone, {suggestion, reason} ->
-      %{clone | suggestion: suggestion, refusal: reason && Refusal.new(reason)}
+    %{
+      report
+      | clones: add_advice(report.clones, by_id),
+        notices: add_advice(report.notices, by_id)
+    }
+  end
+
+  defp add_advice(clones, by_id) do
+    for clone <- clones do
+      {suggestion, reason} = by_id[clone.id]
+      parts = add_advice(clone.parts, by_id)
+      %{clone | suggestion: suggestion, refusal: reason && Refusal.new(reason), parts: parts}
     end
-
-    %{report | clones: Enum.zip_with(report.clones, advice, add)}
   end
 
   @doc """

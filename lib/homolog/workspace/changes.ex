@@ -4,8 +4,8 @@ defmodule Homolog.Workspace.Changes do
 
     * `:added` - the clones whose id is new
     * `:changed` - those that kept their id but moved, were edited, or have another number of
-      copies, as they are now
-    * `:removed` - those whose id is gone, as they were
+      copies or another worth, as they are now. Another rank alone is no change
+    * `:removed` - those whose id is gone, as they were, with the rank that they would have now
     * `:skipped` - an error for each file of this call that could not be scanned
 
   The clones have no `:suggestion` or `:refusal`. `Homolog.Workspace.report/1` has those.

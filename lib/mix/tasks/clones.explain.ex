@@ -2,7 +2,7 @@ defmodule Mix.Tasks.Clones.Explain do
   @shortdoc "Shows a clone in full, or says why two places are none"
 
   @moduledoc """
-  Shows one clone side by side, or says why two places did or did not match.
+  Shows one clone side by side with the terms of its worth, or says why two places did or did not match.
 
       mix clones.explain ID [PATHS] [OPTIONS]
       mix clones.explain FILE:LINE FILE:LINE [PATHS] [OPTIONS]
@@ -17,7 +17,7 @@ defmodule Mix.Tasks.Clones.Explain do
   use Mix.Task
 
   alias Homolog.Clones.{CLI, Config, Explain}
-  alias Homolog.{Command, Files, Options, Terminal, Workspace}
+  alias Homolog.{Command, Files, Native, Options, Terminal, Workspace}
   alias Homolog.Refactor.Planner
 
   @usage "expected a clone's id, or two places as FILE:LINE FILE:LINE"
@@ -57,16 +57,26 @@ defmodule Mix.Tasks.Clones.Explain do
   end
 
   defp explain([id | paths], options) when is_binary(id) do
-    %{config: config} = workspace = CLI.open!(paths, options)
-    {report, _types, planner} = Workspace.snapshot(workspace)
-
-    %{clones: [clone]} =
-      Planner.advise(planner, %{report | clones: [CLI.clone!(report, id)]}, config)
-
-    {Explain.family(clone, width()), config}
+    {%{config: config} = workspace, {report, _types, planner}} = scan_for(id, paths, options)
+    chosen = %{report | clones: [CLI.clone!(report, id)]}
+    %{clones: [clone]} = Planner.advise(planner, chosen, config)
+    {Explain.family(clone, Native.explain_worth(workspace.state, clone.id), width()), config}
   end
 
   defp explain(_arguments, _options), do: raise(ArgumentError, @usage)
+
+  # A clone of little worth can be explained too.
+  defp scan_for(id, paths, options) do
+    workspace = CLI.open!(paths, options)
+    {report, _types, _planner} = snapshot = Workspace.snapshot(workspace)
+
+    if CLI.starting_with(report, id) == [] and report.stats.left_out > 0 do
+      workspace = Workspace.load(%{workspace.config | min_worth: 0.0})
+      {workspace, Workspace.snapshot(workspace)}
+    else
+      {workspace, snapshot}
+    end
+  end
 
   defp width do
     case :io.columns() do

@@ -6,7 +6,7 @@
 //! Users store baselines: any change to what goes into the content needs a new `VERSION`.
 
 use crate::span::{Corpus, FileId, Span};
-use crate::{Family, Fragment};
+use crate::{Edition, Family, Fragment};
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 use homolog_core::outline::mix;
@@ -22,6 +22,9 @@ const VERSION: u32 = 1;
 #[derive(Serialize, Deserialize)]
 pub struct Baseline {
     pub schema_version: u32,
+    /// That of the rules which found the clones.
+    #[serde(default = "Edition::first")]
+    pub edition: Edition,
     /// By id.
     pub clones: Vec<Entry>,
 }
@@ -34,15 +37,6 @@ pub struct Entry {
     #[serde(default)]
     pub places: Vec<String>,
     pub content: String,
-}
-
-/// What a baseline makes of a project's families.
-#[derive(Default)]
-pub(crate) struct Verdict {
-    /// Their ids.
-    pub accepted: FxHashSet<String>,
-    /// The entries that none needed.
-    pub stale: Vec<Entry>,
 }
 
 /// The hash of a node's label with its parent's, in three bytes.
@@ -142,7 +136,7 @@ impl Baseline {
         };
         let mut clones: Vec<_> = families.par_iter().map(entry).collect();
         clones.sort_by(|left, right| left.id.cmp(&right.id));
-        Self { schema_version: VERSION, clones }
+        Self { schema_version: VERSION, edition: Edition::CURRENT, clones }
     }
 
     pub fn to_json(&self) -> String {
@@ -168,8 +162,13 @@ impl Baseline {
         }
     }
 
-    /// `families` must be in the order of a report.
-    pub(crate) fn judge(&self, corpus: Corpus, families: &[Arc<Family>]) -> Verdict {
+    /// The ids of those that it accepts, and the entries that none needed. `families` must be in
+    /// the order of a report.
+    pub(crate) fn judge(
+        &self,
+        corpus: Corpus,
+        families: &[Arc<Family>],
+    ) -> (FxHashSet<String>, Vec<Entry>) {
         let by_id: FxHashMap<_, _> =
             self.clones.iter().map(|entry| entry.id.as_str()).zip(0..).collect();
         let (mut ledger, mut claims) = rayon::join(
@@ -187,10 +186,8 @@ impl Baseline {
         claims.retain(|(family, content, own)| ledger.accept(&family.spans, content, *own));
         let unused =
             self.clones.iter().zip(ledger.allowances).filter(|(_, allowance)| !allowance.is_used);
-        Verdict {
-            accepted: claims.into_iter().map(|(family, ..)| family.id.clone()).collect(),
-            stale: unused.map(|(entry, _)| entry.clone()).collect(),
-        }
+        let accepted = claims.into_iter().map(|(family, ..)| family.id.clone()).collect();
+        (accepted, unused.map(|(entry, _)| entry.clone()).collect())
     }
 }
 

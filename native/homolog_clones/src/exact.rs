@@ -61,13 +61,22 @@ impl Exact {
         spans.dedup_by(|span, kept| span.overlap(*kept) > 0);
         let mut by_name = spans.clone();
         by_name.sort_unstable_by_key(|&span| corpus.by_name(span));
-        (spans.len() > 1 && !is_trivial(corpus, &by_name)).then(|| Candidate {
-            representative: by_name[0],
-            spans,
-            identities: vec![identity],
-            similarity: 1.0,
-        })
+        (spans.len() > 1 && !have_one_input(corpus, &spans) && !is_trivial(corpus, &by_name)).then(
+            || Candidate {
+                representative: by_name[0],
+                spans,
+                identities: vec![identity],
+                similarity: 1.0,
+                hides_smaller: true,
+            },
+        )
     }
+}
+
+/// Stages that all have the same code piped into them are found with that code, as one expression.
+fn have_one_input(corpus: Corpus, spans: &[Span]) -> bool {
+    let input = |span: Span| corpus.roots(span).next()?.input;
+    input(spans[0]).is_some_and(|first| spans.iter().all(|&span| input(span) == Some(first)))
 }
 
 /// All the places, or none if there is only one. Most seeds have only one.

@@ -1,11 +1,11 @@
 //! Measures two places against each other, as the searches would.
 
 use crate::family::{CloneType, Fragment, exact_type, rounded};
-use crate::file::{File, Part, Region};
+use crate::file::{File, Part, Region, is_function, is_large_enough};
 use crate::near::substance::{self, Substance};
 use crate::span::{Corpus, Span};
 use crate::trivial::is_trivial;
-use crate::{Boilerplate, Detail, Index};
+use crate::{Boilerplate, Detail, Index, Worth};
 use homolog_core::mass::Mass;
 use homolog_core::similarity::similarity;
 use homolog_core::source::ByteRange;
@@ -29,13 +29,18 @@ pub struct Measures {
     pub overlap: bool,
     /// Set if the two are equal once normalized.
     pub exact: Option<CloneType>,
-    pub similarity: f64,
-    pub min_similarity: f64,
+    /// Whether the two are equal, but too small to report.
+    pub small: bool,
     /// Whether the two are equal, but too trivial to report.
     pub trivial: bool,
+    pub similarity: f64,
+    pub min_similarity: f64,
+    /// Whether `min_similarity` is as high as it is because the two share only an idiom.
+    pub idiom: bool,
     pub substance: f64,
     pub min_substance: f64,
     pub min_lighter_mass: Mass,
+    pub worth: Worth,
 }
 
 /// Each place is a file's name and a line. None unless `index` has both, with [`Detail::Every`].
@@ -60,17 +65,25 @@ pub fn explain(index: &Index, places: [(&str, u32); 2]) -> Option<Explanation> {
 }
 
 fn measure(corpus: Corpus, left: Span, right: Span) -> Measures {
-    let [ours, theirs] = [left, right].map(|span| Substance::of(corpus, span));
+    let (spans, options) = ([left, right], corpus.options);
+    let [ours, theirs] = spans.map(|span| Substance::of(corpus, span));
     let is_equal = corpus.identity(left) == corpus.identity(right);
+    let are_functions = spans.iter().all(|&span| is_function(corpus.roots(span)));
+    let score = similarity(&corpus.cut(left), &corpus.cut(right)).score();
+    let for_size = options.similarity_needed(spans.map(|span| corpus.mass(span)), are_functions);
+    let for_idiom = ours.min_similarity(&theirs, options);
     Measures {
         overlap: left.overlap(right) > 0,
-        exact: is_equal.then(|| exact_type(corpus, &[left, right])),
-        similarity: rounded(similarity(&corpus.cut(left), &corpus.cut(right)).score()),
-        min_similarity: rounded(ours.min_similarity(&theirs, corpus.options)),
-        trivial: is_equal && is_trivial(corpus, &[left, right]),
+        exact: is_equal.then(|| exact_type(corpus, &spans)),
+        small: !spans.iter().all(|&span| is_large_enough(corpus.roots(span), options)),
+        trivial: is_equal && is_trivial(corpus, &spans),
+        similarity: rounded(score),
+        min_similarity: rounded(for_size.max(for_idiom)),
+        idiom: for_idiom > for_size,
         substance: rounded(ours.share(&theirs)),
-        min_substance: rounded(substance::min_share(corpus.options)),
-        min_lighter_mass: corpus.options.min_lighter_mass(),
+        min_substance: rounded(substance::min_share(options, are_functions)),
+        min_lighter_mass: options.min_lighter_mass(are_functions),
+        worth: Worth::of(corpus, &spans, score),
     }
 }
 

@@ -1,28 +1,25 @@
-//! The families of an index as a user sees them: through a gate, in order, and as they change.
+//! The families of an index as a user sees them: those worth acting on, folded, through a gate, in
+//! order, and as they change.
 
-use crate::baseline::{Baseline, Entry, Verdict};
+use crate::baseline::{Baseline, Entry};
+use crate::fold::Folds;
+use crate::gate::{Gate, Verdict};
+use crate::lines::duplicated_lines;
 use crate::span::Origin;
-use crate::{Family, Fragment, Index, Touched};
+use crate::{Family, Index, Touched};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use std::ops::Range;
 use std::sync::Arc;
-
-/// What a family must pass to be reported.
-#[derive(Default)]
-pub struct Gate {
-    pub baseline: Option<Baseline>,
-    /// Under `--since`, the changed lines of each file by its name. An empty range stands before
-    /// the line that follows a removal.
-    pub changed_lines: Option<FxHashMap<String, Vec<Range<u32>>>>,
-}
 
 #[derive(Default)]
 pub struct Findings {
     gate: Gate,
+    /// All, whatever their worth.
     families: FxHashMap<Origin, Arc<Family>>,
+    /// Has those that reach the least worth.
+    folds: Folds,
     verdict: Verdict,
-    /// Those that pass the gate, by id.
+    /// The findings that pass the gate, by id.
     reported: FxHashMap<String, Arc<Family>>,
 }
 
@@ -37,7 +34,10 @@ pub struct Changes {
 
 #[derive(Debug, PartialEq)]
 pub struct Report {
+    /// The one with the most duplicated code first.
     pub clones: Vec<Arc<Family>>,
+    /// What the baseline's edition could not have reported, in the same order.
+    pub notices: Vec<Arc<Family>>,
     pub stats: Stats,
     /// Each name with its number of lines, in order.
     pub files: Vec<(String, u32)>,
@@ -52,19 +52,13 @@ pub struct Stats {
     pub clones: usize,
     /// By the baseline. They are not among the clones, but their lines are duplicated.
     pub accepted: usize,
+    pub notices: usize,
+    /// The families below the least worth. Their lines do not count as duplicated.
+    pub left_out: usize,
     pub duplicated_lines: u64,
     pub duplicated_percent: f64,
     /// The pieces of code whose search for near misses ran out of budget.
     pub searches_cut_short: usize,
-}
-
-impl Gate {
-    fn sees(&self, Fragment { document, place, .. }: &Fragment) -> bool {
-        let Some(changed) = &self.changed_lines else { return true };
-        let touches =
-            |lines: &Range<u32>| lines.start <= place.end.line && lines.end > place.start.line;
-        changed.get(&document.name).is_some_and(|hunks| hunks.iter().any(touches))
-    }
 }
 
 impl Findings {
@@ -77,62 +71,79 @@ impl Findings {
     ) -> Changes {
         origins.sort_unstable();
         origins.dedup();
-        let families: Vec<_> = origins.par_iter().map(|&origin| index.family(origin)).collect();
-        // By id, each family that may be reported otherwise than before, or None for one that is gone.
-        let mut doubtful = FxHashMap::default();
-        for (origin, family) in origins.into_iter().zip(families) {
-            if let Some(old) = self.families.remove(&origin) {
-                doubtful.entry(old.id.clone()).or_insert(None);
-            }
-            if let Some(family) = family.map(Arc::new) {
-                doubtful.insert(family.id.clone(), Some(family.clone()));
-                self.families.insert(origin, family);
-            }
+        let must_judge = gate.is_some() || self.gate.baseline.is_some();
+        self.gate = gate.unwrap_or_else(|| std::mem::take(&mut self.gate));
+
+        let family = |&origin: &Origin| (origin, index.family(origin).map(Arc::new));
+        let mut families: Vec<_> = origins.par_iter().map(family).collect();
+        for (origin, family) in &mut families {
+            self.families.remove(origin);
+            self.families.extend(family.clone().map(|family| (*origin, family)));
+            family.take_if(|family| !is_worthwhile(index, family));
         }
+        let refolded = self.folds.update(index.corpus(), families);
+
+        // By id, each finding that may be reported otherwise than before, or None for one that is gone.
+        let mut doubtful: FxHashMap<_, _> =
+            refolded.before.iter().map(|it| (it.id.clone(), None)).collect();
+        let mut standing = refolded.after;
         // Families compete for a baseline's entries, so a change to one can affect any other.
-        if gate.is_some() || self.gate.baseline.is_some() && !doubtful.is_empty() {
-            self.gate = gate.unwrap_or_else(|| std::mem::take(&mut self.gate));
-            let judge = |baseline: &Baseline| {
-                baseline.judge(index.corpus(), &ranked(self.families.values()))
-            };
-            self.verdict = self.gate.baseline.as_ref().map(judge).unwrap_or_default();
-            doubtful.extend(self.families.values().map(|it| (it.id.clone(), Some(it.clone()))));
+        if must_judge {
+            standing = self.all(index).cloned().collect();
+            self.verdict = self.gate.judge(index, self.families.values(), &standing);
         }
+        standing.retain(|finding| is_worthwhile(index, finding));
+        doubtful.extend(standing.into_iter().map(|it| (it.id.clone(), Some(it))));
         self.settle(doubtful)
     }
 
     fn settle(&mut self, doubtful: FxHashMap<String, Option<Arc<Family>>>) -> Changes {
         let mut changes = Changes::default();
-        for (id, family) in doubtful {
-            let passes = |family: &Arc<Family>| {
-                !self.verdict.accepted.contains(&id)
-                    && family.fragments.iter().any(|it| self.gate.sees(it))
-            };
-            let Some(family) = family.filter(passes) else {
+        for (id, finding) in doubtful {
+            let Verdict { accepted, notices, .. } = &self.verdict;
+            let is_new = !accepted.contains(&id) && !notices.contains(&id);
+            let Some(finding) = finding.filter(|it| is_new && self.gate.sees(it)) else {
                 changes.removed.extend(self.reported.remove(&id));
                 continue;
             };
-            match self.reported.insert(id, family.clone()) {
-                None => changes.added.push(family),
-                Some(old) if !Arc::ptr_eq(&old, &family) && old != family => {
-                    changes.changed.push(family)
+            match self.reported.insert(id, finding.clone()) {
+                None => changes.added.push(finding),
+                Some(old) if !Arc::ptr_eq(&old, &finding) && old != finding => {
+                    changes.changed.push(finding)
                 }
                 Some(_) => {}
             }
         }
-        for families in [&mut changes.added, &mut changes.changed, &mut changes.removed] {
-            *families = ranked(families.iter());
+        for findings in [&mut changes.added, &mut changes.changed, &mut changes.removed] {
+            *findings = by_size(findings.iter());
         }
         changes
     }
 
+    /// Before the gate, in no order.
+    fn all(&self, index: &Index) -> impl Iterator<Item = &Arc<Family>> {
+        self.folds.findings().filter(|finding| is_worthwhile(index, finding))
+    }
+
+    /// A finding that passes the gate.
     pub fn get(&self, id: &str) -> Option<&Arc<Family>> {
         self.reported.get(id)
     }
 
+    /// The same, or else a part of one.
+    pub fn find(&self, id: &str) -> Option<&Arc<Family>> {
+        let mut parts = self.reported.values().flat_map(|finding| &finding.parts);
+        self.get(id).or_else(|| parts.find(|part| part.id == id))
+    }
+
     /// Those that pass the gate, in the order of a report.
     pub fn clones(&self) -> Vec<Arc<Family>> {
-        ranked(self.reported.values())
+        by_size(self.reported.values())
+    }
+
+    /// The place of each of `findings` among all that pass the gate, from 1 for the best.
+    pub fn ranks(&self, findings: &[Arc<Family>]) -> Vec<usize> {
+        ranks(findings, self.reported.values())
     }
 
     pub fn report(&self, index: &Index) -> Report {
@@ -140,44 +151,58 @@ impl Findings {
             index.files().map(|file| (file.document.name.clone(), file.line_count())).collect();
         files.sort_unstable();
         let lines = files.iter().map(|&(_, lines)| u64::from(lines)).sum::<u64>();
-        let duplicated_lines = self.duplicated_lines();
+        let duplicated_lines = duplicated_lines(index.corpus(), self.all(index));
+        let is_notice =
+            |it: &&Arc<Family>| self.verdict.notices.contains(&it.id) && self.gate.sees(it);
+        let notices = by_size(self.all(index).filter(is_notice));
+        let everything =
+            self.families.values().chain(self.folds.findings().filter(|it| it.worth.is_repeat));
         let stats = Stats {
             files: files.len(),
             lines,
             clones: self.reported.len(),
             accepted: self.verdict.accepted.len(),
+            notices: notices.len(),
+            left_out: everything
+                .filter(|it| !is_worthwhile(index, it) && self.gate.sees(it))
+                .count(),
             duplicated_lines,
             duplicated_percent: (1e4 * duplicated_lines as f64 / lines.max(1) as f64).round()
                 / 100.0,
             searches_cut_short: index.searches_cut_short(),
         };
-        Report { clones: self.clones(), stats, files, stale: self.verdict.stale.clone() }
+        Report { clones: self.clones(), notices, stats, files, stale: self.verdict.stale.clone() }
     }
 
-    /// The baseline that accepts every family, whatever the gate.
+    /// The baseline that accepts every family, whatever the gate. It has those of little worth
+    /// too, since an innocent edit can raise the worth of one.
     pub fn accept_all(&self, index: &Index) -> Baseline {
-        Baseline::of(index.corpus(), &ranked(self.families.values()))
-    }
-
-    /// Each line counts once, however many fragments it is in.
-    fn duplicated_lines(&self) -> u64 {
-        let fragments = self.families.values().flat_map(|family| &family.fragments);
-        let mut stretches: Vec<_> = fragments
-            .map(|it| (Arc::as_ptr(&it.document), it.place.start.line, it.place.end.line))
-            .collect();
-        stretches.sort_unstable();
-        let in_file = |stretches: &[(_, u32, u32)]| {
-            let add = |(count, covered): (u64, u32), &(_, first, last): &(_, u32, u32)| {
-                (count + u64::from(last.saturating_sub(covered.max(first - 1))), covered.max(last))
-            };
-            stretches.iter().fold((0, 0), add).0
-        };
-        stretches.chunk_by(|left, right| left.0 == right.0).map(in_file).sum()
+        Baseline::of(index.corpus(), &by_size(self.families.values()))
     }
 }
 
-fn ranked<'f>(families: impl Iterator<Item = &'f Arc<Family>>) -> Vec<Arc<Family>> {
+fn is_worthwhile(index: &Index, family: &Family) -> bool {
+    family.worth.value() >= index.options.min_worth
+}
+
+pub(crate) fn by_size<'f>(families: impl Iterator<Item = &'f Arc<Family>>) -> Vec<Arc<Family>> {
     let mut families: Vec<_> = families.collect();
-    families.sort_by_cached_key(|family| family.rank());
+    families.sort_by_cached_key(|family| family.report_order());
     families.into_iter().cloned().collect()
+}
+
+/// For each of `some`, one more than the number of those in `all` that stand before it.
+pub fn ranks<'f>(some: &[Arc<Family>], all: impl Iterator<Item = &'f Arc<Family>>) -> Vec<usize> {
+    let mut sorted: Vec<_> = some.iter().map(|it| it.standing()).zip(0..some.len()).collect();
+    sorted.sort_unstable();
+    let mut just_before = vec![0; some.len() + 1];
+    for standing in all.take_while(|_| !some.is_empty()).map(|it| it.standing()) {
+        just_before[sorted.partition_point(|(other, _)| *other <= standing)] += 1;
+    }
+    let (mut ranks, mut rank) = (vec![0; some.len()], 1);
+    for ((_, number), count) in sorted.into_iter().zip(just_before) {
+        rank += count;
+        ranks[number] = rank;
+    }
+    ranks
 }

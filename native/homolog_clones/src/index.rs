@@ -1,14 +1,11 @@
 //! The files of a project with their families, kept up to date at the cost of what a change touches.
 
-use crate::exact::Exact;
 use crate::family::Family;
-use crate::file::{File, Piece, RegionKind};
-use crate::maximal::Selection;
-use crate::near::Near;
-use crate::postings::Change;
-use crate::span::{Candidate, Corpus, FileId, Origin, Span};
-use crate::{Document, Options, runs};
-use homolog_core::outline::Key;
+use crate::file::File;
+use crate::searches::{Keys, Searches};
+use crate::span::{Corpus, FileId, Origin};
+use crate::{Document, Gate, Options};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -17,9 +14,8 @@ pub struct Index {
     /// By name. A deleted file keeps its id.
     pub(crate) ids: FxHashMap<String, FileId>,
     pub(crate) files: Vec<Option<File>>,
-    pub(crate) exact: Exact,
-    pub(crate) near: Near,
-    pub(crate) selection: Selection,
+    pub(crate) searches: Searches,
+    pub(crate) first_edition: Option<(Options, Searches)>,
 }
 
 /// The families that an update may have changed, for [`crate::Findings`] to look at.
@@ -32,9 +28,8 @@ impl Index {
             options,
             ids: FxHashMap::default(),
             files: Vec::new(),
-            exact: Exact::default(),
-            near: Near::default(),
-            selection: Selection::default(),
+            searches: Searches::default(),
+            first_edition: None,
         }
     }
 
@@ -65,39 +60,56 @@ impl Index {
                 new_files.push(file);
             }
         }
-        let before = Keys::of(&self.files, &changed);
-        self.near.prepare(self.corpus(), &before.units);
+        let before = self.searches.prepare(self.corpus(), &changed);
+        let first_before = self.first_edition.as_ref().map(|(options, searches)| {
+            searches.prepare(Corpus { files: &self.files, options }, &changed)
+        });
         for (id, file) in changed.iter().zip(new_files) {
             self.files[id.0 as usize] = file;
         }
-        let after = Keys::of(&self.files, &changed);
-
-        let corpus = Corpus { files: &self.files, options: &self.options };
-        let wholes = Change { removed: before.wholes, added: after.wholes };
-        let starts = Change { removed: before.starts, added: after.starts };
-        let units = Change { removed: before.units, added: after.units };
-        let (mut proposals, near) = rayon::join(
-            || self.exact.update(corpus, wholes, starts),
-            || self.near.update(corpus, units),
-        );
-        proposals.extend(near);
-        for (_, candidate) in &mut proposals {
-            candidate.take_if(|candidate| !is_wanted(corpus, candidate));
+        if let Some(((options, searches), before)) = self.first_edition.as_mut().zip(first_before) {
+            searches.update(Corpus { files: &self.files, options }, &changed, before);
         }
-        Touched(self.selection.update(proposals))
+        let corpus = Corpus { files: &self.files, options: &self.options };
+        Touched(self.searches.update(corpus, &changed, before))
+    }
+
+    /// Must be called before [`crate::Findings`] takes `gate`. For as long as the baseline is of the
+    /// first edition, the index also searches by that edition's rules.
+    pub fn prepare_for(&mut self, gate: &Gate) {
+        let start = || {
+            let (options, mut searches) = (self.options.first_edition(), Searches::default());
+            let all: Vec<_> = (0..self.files.len() as u32).map(FileId).collect();
+            searches.update(
+                Corpus { files: &self.files, options: &options },
+                &all,
+                Keys::default(),
+            );
+            (options, searches)
+        };
+        let running = self.first_edition.take();
+        self.first_edition = gate.is_of_first_edition().then(|| running.unwrap_or_else(start));
+    }
+
+    /// What the first edition would have reported, if that is followed.
+    pub(crate) fn families_of_first_edition(&self) -> Option<Vec<Arc<Family>>> {
+        let (options, Searches { selection, .. }) = self.first_edition.as_ref()?;
+        let corpus = Corpus { files: &self.files, options };
+        let kept: Vec<_> = selection.all_kept().filter_map(|it| selection.kept(it)).collect();
+        Some(kept.into_par_iter().map(|it| Arc::new(Family::new(corpus, it))).collect())
     }
 
     /// Every family, as if all had just been found.
     pub fn everything(&self) -> Touched {
-        Touched(self.selection.all_kept().collect())
+        Touched(self.searches.selection.all_kept().collect())
     }
 
     pub(crate) fn family(&self, origin: Origin) -> Option<Family> {
-        Some(Family::new(self.corpus(), self.selection.kept(origin)?))
+        Some(Family::new(self.corpus(), self.searches.selection.kept(origin)?))
     }
 
     pub(crate) fn searches_cut_short(&self) -> usize {
-        self.near.searches_cut_short()
+        self.searches.near.searches_cut_short()
     }
 
     pub(crate) fn corpus(&self) -> Corpus<'_> {
@@ -113,38 +125,5 @@ impl Index {
             self.files.push(None);
             FileId(self.files.len() as u32 - 1)
         })
-    }
-}
-
-fn is_wanted(corpus: Corpus, candidate: &Candidate) -> bool {
-    // Drop MetaAST matches among Elixir files: the search of their own trees finds those.
-    let is_elixir_as_meta = |span: &Span| {
-        corpus.file(span.file).region(span.start as usize).kind == RegionKind::ElixirAsMeta
-    };
-    candidate.spans.len() >= corpus.options.min_occurrences
-        && !candidate.spans.iter().all(is_elixir_as_meta)
-}
-
-/// What some files put into the postings of the searches.
-struct Keys {
-    wholes: Vec<(Key, Span)>,
-    starts: Vec<(Key, runs::Position)>,
-    units: Vec<(Key, Span)>,
-}
-
-impl Keys {
-    fn of(files: &[Option<File>], ids: &[FileId]) -> Self {
-        let present = ids.iter().filter_map(|&id| Some((id, files[id.0 as usize].as_ref()?)));
-        let spans = |pieces: fn(&File) -> &[Piece]| {
-            let span = |id, piece: &Piece| (piece.key, Span::new(id, piece.nodes()));
-            present
-                .clone()
-                .flat_map(|(id, file)| pieces(file).iter().map(move |it| span(id, it)))
-                .collect()
-        };
-        let starts = || present.clone().flat_map(|(id, file)| runs::starts(id, file)).collect();
-        let (starts, (wholes, units)) =
-            rayon::join(starts, || (spans(|file| &file.wholes), spans(|file| &file.units)));
-        Self { wholes, starts, units }
     }
 }

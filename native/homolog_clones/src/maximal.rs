@@ -121,6 +121,7 @@ impl Selection {
             let covered =
                 |span: Span| span.overlapping(spans).map(|it| it.overlap(span)).sum::<u32>();
             larger.precedence < *precedence
+                && larger.candidate.hides_smaller
                 && covered(anchor) > 0
                 && candidate.spans.iter().all(|&span| 4 * covered(span) >= 3 * span.size())
         })

@@ -3,6 +3,7 @@
 use crate::exact::Exact;
 use crate::maximal::Selection;
 use crate::near::Near;
+use crate::searches::Searches;
 use crate::span::FileId;
 use crate::{File, Index, Options};
 use postcard::{from_bytes, to_stdvec};
@@ -39,9 +40,9 @@ impl Index {
 
     pub fn encode_part(&self, number: usize) -> Vec<u8> {
         let bytes = match number {
-            0 => to_stdvec(&self.near),
-            1 => to_stdvec(&self.exact),
-            2 => to_stdvec(&(&self.options, &self.ids, &self.selection)),
+            0 => to_stdvec(&self.searches.near),
+            1 => to_stdvec(&self.searches.exact),
+            2 => to_stdvec(&(&self.options, &self.ids, &self.searches.selection)),
             _ => to_stdvec(&self.files[number - SHARED_PARTS]),
         };
         bytes.expect("every sequence has a length")
@@ -58,6 +59,7 @@ impl Index {
         let files =
             parts.map(|part| if let Content::File(file) = part { Some(file) } else { None });
         let files = files.collect::<Option<Vec<_>>>().filter(|files| files.len() == ids.len())?;
-        Some(Self { options, ids, files, exact, near, selection })
+        let searches = Searches { exact, near, selection };
+        Some(Self { options, ids, files, searches, first_edition: None })
     }
 }

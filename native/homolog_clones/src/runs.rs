@@ -4,7 +4,7 @@
 //! its members differ. A group whose members all follow the same item is dropped, since a longer
 //! run contains it. So a run of n items costs n steps, not n squared.
 
-use crate::file::{File, Piece};
+use crate::file::{File, Piece, is_large_enough};
 use crate::span::{Corpus, FileId, Span};
 use homolog_core::normalize::Numbering;
 use homolog_core::outline::{Key, mix, variable_pattern};
@@ -19,6 +19,10 @@ pub struct Position {
 }
 
 impl Position {
+    pub fn span(self, corpus: Corpus) -> Span {
+        Items(corpus).span(self, 0..1)
+    }
+
     /// How many items lie from `earlier` to here, if both are in one file.
     fn since(self, earlier: Self) -> Option<usize> {
         (self.file == earlier.file).then(|| (self.index - earlier.index) as usize)
@@ -121,7 +125,7 @@ impl Items<'_> {
         }
         let mut add = |offsets: Range<usize>| {
             let spans = starts.iter().map(|&start| self.span(start, offsets.clone()));
-            found.extend(spans.filter(|&span| self.0.mass(span) >= self.0.options.min_mass));
+            found.extend(spans.filter(|&span| is_large_enough(self.0.roots(span), self.0.options)));
         };
         if starts.len() > 1 {
             add(0..group.length);

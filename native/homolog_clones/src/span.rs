@@ -1,9 +1,10 @@
 //! The files of an index, a stretch of code in one, and a family before it is known to be maximal.
 
 use crate::Options;
-use crate::file::{Census, Facts, File};
+use crate::file::{Census, Facts, File, RegionKind, TestPart};
 use homolog_core::mass::Mass;
 use homolog_core::outline::{Key, Outline};
+use homolog_core::source::ByteRange;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -40,6 +41,11 @@ impl Span {
         if self.file == other.file { common } else { 0 }
     }
 
+    /// From the start of the earlier to the end of the later. Both must be in one file.
+    pub fn hull(self, other: Span) -> Span {
+        Span { file: self.file, start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
     /// Those of `sorted`, which must be disjoint, that overlap this span.
     pub fn overlapping(self, sorted: &[Span]) -> impl Iterator<Item = Span> {
         let first = sorted.partition_point(|span| (span.file, span.end) <= (self.file, self.start));
@@ -64,6 +70,9 @@ pub struct Candidate {
     pub identities: Vec<Key>,
     /// The lowest, against the representative.
     pub similarity: f64,
+    /// False for the near misses that are small, loose or whole modules. Such a one is often worth
+    /// less than an exact copy within it.
+    pub hides_smaller: bool,
 }
 
 /// What an origin proposes after an update, in place of what it proposed before.
@@ -84,6 +93,36 @@ impl<'c> Corpus<'c> {
     /// Orders spans as no history of updates can change.
     pub fn by_name(self, span: Span) -> (&'c str, u32) {
         (&self.file(span.file).document.name, span.start)
+    }
+
+    pub fn region_kind(self, span: Span) -> &'c RegionKind {
+        &self.file(span.file).region(span.start as usize).kind
+    }
+
+    /// For a span that is compared for near misses. No other such span has several functions.
+    pub fn is_module(self, span: Span) -> bool {
+        self.file(span.file).holds_several_functions(span.nodes())
+    }
+
+    fn range(self, span: Span) -> ByteRange {
+        self.file(span.file).range(span.nodes())
+    }
+
+    pub fn source(self, span: Span) -> &'c str {
+        self.range(span).of(&self.file(span.file).document.text)
+    }
+
+    pub fn module(self, span: Span) -> Option<String> {
+        self.file(span.file).owners(span.start as usize).module(self.range(span).start)
+    }
+
+    /// As `name/arity`.
+    pub fn function(self, span: Span) -> Option<String> {
+        self.file(span.file).owners(span.start as usize).function(self.range(span).start)
+    }
+
+    pub fn test_part(self, span: Span) -> Option<TestPart> {
+        self.file(span.file).landmarks.test_part(self.range(span))
     }
 
     pub fn roots(self, span: Span) -> impl Iterator<Item = Facts> + Clone {

@@ -160,6 +160,33 @@ fn a_baseline_accepts_its_clones_until_one_gets_another_copy() {
 }
 
 #[test]
+fn the_first_edition_is_followed_through_changes_as_a_first_scan_has_it() {
+    let gate = || {
+        let baseline = Baseline::from_json(r#"{"schema_version": 1, "clones": []}"#).ok();
+        Gate { baseline, changed_lines: None }
+    };
+    let families = |project: &Project| {
+        crate::findings::by_size(project.index.families_of_first_edition().unwrap().iter())
+    };
+    let options = Options { min_mass: 14, min_fuzzy_mass: 30, ..Options::sensitive() };
+    let (mut random, mut project) = (Random(7), Project::new(options.clone()));
+    project.index.prepare_for(&gate());
+    for _ in 0..30 {
+        let text = project.texts.values().next().map(|text| random.edited(text));
+        let text = text.filter(|_| random.below(2) == 0).unwrap_or_else(|| random.module());
+        project.apply([(format!("{}.ex", random.below(6)), Some(text))].into());
+
+        let mut cold = Project::new(options.clone());
+        cold.apply(
+            project.texts.iter().map(|(name, it)| (name.clone(), Some(it.clone()))).collect(),
+        );
+        cold.index.prepare_for(&gate());
+        assert!(families(&project) == families(&cold));
+    }
+    assert!(families(&project).len() > 3);
+}
+
+#[test]
 fn a_search_stops_after_a_hundred_failed_alignments_and_says_so() {
     // Each has the same calls in another order, so their labels cannot tell them apart.
     let mut random = Random(1);
@@ -201,7 +228,12 @@ impl Random {
     /// Few names and few forms, so that much of the code is alike by chance.
     fn statement(&mut self) -> String {
         let [a, b] = [(); 2].map(|()| ["a", "b", "c"][self.below(3)]);
-        match self.below(8) {
+        match self.below(10) {
+            8 => format!("{a} |> trim(c) |> split({b}) |> step{}(c) |> join()", self.below(2)),
+            9 => format!(
+                "with {{:ok, x}} <- open({a}), :ok <- lock(x, c), do: step{}(x)",
+                self.below(3)
+            ),
             0 => format!("{a} = load({b}, {})", self.below(2)),
             1 => format!("Enum.map({a}, fn x -> tax(x, {b}) + fee(x) end)"),
             2 => format!("if ok?({a}), do: store({b}), else: retry({a}, {b})"),
@@ -215,10 +247,19 @@ impl Random {
         format!("def step{}(a, b, c) do\n{body}end\n", 4 + self.below(3))
     }
 
+    /// Half of them have wiring.
+    fn module(&mut self) -> String {
+        let wiring =
+            ["", "def start(a), do: start(__MODULE__, a, name: __MODULE__)\n"][self.below(2)];
+        let functions: String = (0..3).map(|_| self.function()).collect();
+        format!("defmodule M do\n{wiring}{functions}end\n")
+    }
+
     fn edited(&mut self, text: &str) -> String {
         let mut lines: Vec<_> = text.lines().map(String::from).collect();
         let at = self.below(lines.len());
         match self.below(3) {
+            _ if at == 0 || at + 1 == lines.len() => {}
             _ if lines[at].starts_with("def") => lines.insert(at, self.function()),
             _ if lines[at].starts_with("end") => lines.insert(at, self.statement()),
             0 => drop(lines.remove(at)),
@@ -231,9 +272,12 @@ impl Random {
 
 #[test]
 fn random_changes_give_the_report_of_a_first_scan() {
-    let mut edited_clones = 0;
+    let (mut edited_clones, mut hulls) = (0, 0);
     for seed in 0..6 {
-        let (mut random, mut project) = (Random(seed), Project::new(Options::sensitive()));
+        let small =
+            Options { min_mass: 14, min_fuzzy_mass: 30, min_worth: 0.6, ..Options::sensitive() };
+        let mut project = Project::new(if seed % 2 == 0 { Options::sensitive() } else { small });
+        let mut random = Random(seed);
         for _ in 0..50 {
             let mut files = BTreeMap::new();
             for _ in 0..1 + random.below(3) / 2 * random.below(6) {
@@ -245,16 +289,18 @@ fn random_changes_give_the_report_of_a_first_scan() {
                             files.insert(other, None).map_or(Some(renamed.clone()), |it| it)
                         }
                         (2 | 3, _, Some(text)) | (_, Some(text), _) => Some(random.edited(text)),
-                        _ => Some((0..3).map(|_| random.function()).collect()),
+                        _ => Some(random.module()),
                     };
                 files.insert(name, text);
             }
             if random.below(8) == 0 {
                 project.reload();
             }
-            edited_clones +=
-                project.change(files).removed.iter().filter(|it| it.similarity < 1.0).count();
+            let removed = project.change(files).removed;
+            edited_clones += removed.iter().filter(|it| it.similarity < 1.0).count();
+            hulls += removed.iter().filter(|it| it.is_hull).count();
         }
     }
     assert!(edited_clones > 250, "the changes must keep breaking up near misses");
+    assert!(hulls > 10, "and findings that were folded from several");
 }

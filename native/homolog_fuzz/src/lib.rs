@@ -29,7 +29,8 @@ pub const TARGETS: [Target; 9] = [
 
 /// An index of one text under two names, each read by `read`.
 fn copies(text: &str, read: impl Fn(Arc<Document>, &Options) -> File) -> Index {
-    let options = Options { min_mass: 4, min_fuzzy_mass: 8, ..Options::sensitive() };
+    let options =
+        Options { min_mass: 8, min_small_mass: 4, min_fuzzy_mass: 12, ..Options::sensitive() };
     let document =
         |name: &str| Document { name: name.into(), text: text.into(), ..Document::default() };
     let file = |name: &str| (name.into(), Some(read(document(name).into(), &options)));

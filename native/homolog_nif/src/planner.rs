@@ -7,7 +7,7 @@ use crate::plain::Plain;
 use crate::records::{self, atom, variant};
 use crate::schedule::{Budget, Bulky, run};
 use crate::workspace::Opened;
-use homolog_clones::Family;
+use homolog_clones::{Family, with_parts};
 use homolog_core::source::ParserQuirks;
 use homolog_workspace::fix::{Advice, Edited, Home, Need, Planner, Refusal, Round, Snippet};
 use rustc_hash::FxHashMap;
@@ -78,7 +78,8 @@ fn advise<'a>(
     ids: Vec<&str>,
 ) -> NifResult<Term<'a>> {
     let (planner, clones) = &*planning.0;
-    let by_id: FxHashMap<_, _> = clones.iter().map(|family| (family.id.as_str(), family)).collect();
+    let by_id: FxHashMap<_, _> =
+        with_parts(clones).map(|family| (family.id.as_str(), family)).collect();
     let families: Option<Vec<_>> = ids.iter().map(|id| by_id.get(id).copied().cloned()).collect();
     let term = |Advice { suggestion, refusal }: &Advice| {
         (records::suggestion(env, suggestion.as_ref()), refusal.map(|it| reason(env, it)))
@@ -101,15 +102,15 @@ fn plan_round<'a>(
     only: Option<&str>,
     home: Option<(String, &str, String)>,
 ) -> NifResult<Term<'a>> {
-    let families = match only {
-        Some(id) => workspace.lock()?.findings().get(id).into_iter().cloned().collect(),
+    let clones: Vec<_> = match only {
+        Some(id) => workspace.lock()?.findings().find(id).into_iter().cloned().collect(),
         None => workspace.lock()?.findings().clones(),
     };
     let home = home.map(|(module, file, text)| Home::new(module, file, text));
-    Ok(match planning.planner().round(&families, home.as_ref()) {
+    Ok(match planning.planner().round(&clones, home.as_ref()) {
         Ok(Round::Fixed(fixed, edits)) => {
             let fixed = fixed.iter().map(|(family, it)| {
-                (records::clone(env, family), records::suggestion(env, it.as_ref()))
+                (records::clone(env, family, None), records::suggestion(env, it.as_ref()))
             });
             let edits = edits.iter().map(|Edited { before, after }| {
                 (
@@ -123,9 +124,9 @@ fn plan_round<'a>(
             (atom(env, "fixed"), fixed.collect::<Vec<_>>(), edits.collect::<Vec<_>>()).encode(env)
         }
         Ok(Round::Left(left)) => {
-            let left = left
-                .iter()
-                .map(|(family, refusal)| (records::clone(env, family), reason(env, *refusal)));
+            let left = left.iter().map(|(family, refusal)| {
+                (records::clone(env, family, None), reason(env, *refusal))
+            });
             (atom(env, "left"), left.collect::<Vec<_>>()).encode(env)
         }
         Err(needed) => need(env, needed),

@@ -2,7 +2,8 @@
 //! or variant, where rustler's serde would write a string for one that does not exist yet.
 
 use homolog_clones::{
-    Changes, CloneType, Explanation, Family, Fragment, Measures, Place, Report, Stats,
+    Changes, CloneType, Explanation, Family, Findings, Fragment, Measures, Place, Report, Stats,
+    Worth, ranks,
 };
 use homolog_core::refactor::Suggestion;
 use homolog_workspace::Skip;
@@ -62,17 +63,30 @@ pub fn errors<'a, 's>(
     skipped.map(|(name, skip)| error(env, Some(name), skip)).collect()
 }
 
-pub fn clone<'a>(
-    env: Env<'a>,
-    Family { id, clone_type, mass, similarity, fragments, .. }: &Family,
-) -> Term<'a> {
-    let fragments: Vec<_> = fragments.iter().map(|it| fragment(env, it)).collect();
-    let r#type = variant(env, clone_type);
-    record!(env, "Clones.Clone", { id, r#type, mass, similarity, fragments, suggestion: NIL, refusal: NIL })
+/// A part has no rank.
+pub fn clone<'a>(env: Env<'a>, family: &Family, rank: Option<usize>) -> Term<'a> {
+    let Family { id, clone_type, mass, similarity, .. } = family;
+    let fragments: Vec<_> = family.fragments.iter().map(|it| fragment(env, it)).collect();
+    let parts: Vec<_> = family.parts.iter().map(|part| clone(env, part, None)).collect();
+    let (r#type, worth) = (variant(env, clone_type), family.worth.value());
+    record!(env, "Clones.Clone", { id, r#type, mass, similarity, worth, rank, fragments, parts, suggestion: NIL, refusal: NIL })
 }
 
-fn clones<'a>(env: Env<'a>, families: &[Arc<Family>]) -> Vec<Term<'a>> {
-    families.iter().map(|family| clone(env, family)).collect()
+/// Those whose rank is `shown` or better.
+fn ranked<'a>(
+    env: Env<'a>,
+    families: &[Arc<Family>],
+    ranks: Vec<usize>,
+    shown: usize,
+) -> Vec<Term<'a>> {
+    let chosen = families.iter().zip(ranks).filter(|&(_, rank)| rank <= shown);
+    chosen.map(|(family, rank)| clone(env, family, Some(rank))).collect()
+}
+
+pub fn worth<'a>(env: Env<'a>, worth: &Worth) -> Term<'a> {
+    let terms: Vec<_> =
+        worth.terms().map(|(term, amount, added)| (variant(env, term), amount, added)).collect();
+    record!(env, { value: worth.value(), terms, repeat: worth.is_repeat })
 }
 
 fn fragment<'a>(env: Env<'a>, fragment: &Fragment) -> Term<'a> {
@@ -90,13 +104,18 @@ pub fn suggestion<'a>(env: Env<'a>, suggestion: Option<&Suggestion>) -> Option<T
     )
 }
 
-pub fn changes<'a>(env: Env<'a>, changes: &Changes, skipped: Vec<Term<'a>>) -> Term<'a> {
-    let [added, changed, removed] =
-        [&changes.added, &changes.changed, &changes.removed].map(|it| clones(env, it));
+pub fn changes<'a>(
+    env: Env<'a>,
+    changes: &Changes,
+    findings: &Findings,
+    skipped: Vec<Term<'a>>,
+) -> Term<'a> {
+    let [added, changed, removed] = [&changes.added, &changes.changed, &changes.removed]
+        .map(|it| ranked(env, it, findings.ranks(it), usize::MAX));
     record!(env, "Workspace.Changes", { added, changed, removed, skipped })
 }
 
-/// Has only the first `shown` clones. The second term counts all clones by their type.
+/// Has only the `shown` best clones and notices. The second term counts all clones by their type.
 pub fn report<'a>(
     env: Env<'a>,
     report: &Report,
@@ -109,11 +128,13 @@ pub fn report<'a>(
             lines,
             clones,
             accepted,
+            notices,
+            left_out,
             duplicated_lines,
             duplicated_percent,
             searches_cut_short,
         } = report.stats;
-        record!(env, { files, lines, clones, accepted, duplicated_lines, duplicated_percent, searches_cut_short })
+        record!(env, { files, lines, clones, accepted, notices, left_out, duplicated_lines, duplicated_percent, searches_cut_short })
     };
     let files = Term::map_from_pairs(env, &report.files).expect("no name is repeated");
     let stale: Vec<_> = report
@@ -125,8 +146,9 @@ pub fn report<'a>(
         (variant(env, wanted), report.clones.iter().filter(|it| it.clone_type == wanted).count())
     };
     let types = [CloneType::Verbatim, CloneType::Renamed, CloneType::Edited].map(count).encode(env);
-    let clones = clones(env, &report.clones[..shown.min(report.clones.len())]);
-    (record!(env, "Clones.Report", { clones, stats, files, stale, skipped }), types)
+    let [clones, notices] =
+        [&report.clones, &report.notices].map(|it| ranked(env, it, ranks(it, it.iter()), shown));
+    (record!(env, "Clones.Report", { clones, notices, stats, files, stale, skipped }), types)
 }
 
 pub fn explanation<'a>(env: Env<'a>, Explanation { places, measures }: Explanation) -> Term<'a> {
@@ -138,9 +160,9 @@ pub fn explanation<'a>(env: Env<'a>, Explanation { places, measures }: Explanati
         Place::Nothing => atom(env, "nothing").encode(env),
     });
     let measures = measures.map(|measures| {
-        let Measures { overlap, exact, similarity, min_similarity, trivial, substance, min_substance, min_lighter_mass } = measures;
-        let exact = exact.map(|it| variant(env, it));
-        record!(env, { overlap, exact, similarity, min_similarity, trivial, substance, min_substance, min_lighter_mass })
+        let Measures { overlap, small, trivial, similarity, min_similarity, idiom, substance, min_substance, min_lighter_mass, .. } = measures;
+        let (exact, worth) = (measures.exact.map(|it| variant(env, it)), worth(env, &measures.worth));
+        record!(env, { overlap, exact, small, trivial, similarity, min_similarity, idiom, substance, min_substance, min_lighter_mass, worth })
     });
     record!(env, { places, measures })
 }

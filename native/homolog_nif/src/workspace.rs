@@ -134,11 +134,11 @@ fn apply_batch<'a>(
     Ok(gate.transpose().map(|gate| {
         let Applied { changes, skipped } = workspace.apply(&batch.0, gate);
         let skipped = || records::errors(env, skipped.iter().map(|(name, skip)| (name, skip)));
-        wants_changes.then(|| records::changes(env, &changes, skipped()))
+        wants_changes.then(|| records::changes(env, &changes, workspace.findings(), skipped()))
     }))
 }
 
-/// Gives the report with its first `shown` clones or all, the count of each type, and a planner.
+/// Gives the report with its `shown` best clones or all, the count of each type, and a planner.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn report_workspace(
     env: Env<'_>,
@@ -150,7 +150,7 @@ fn report_workspace(
         (workspace.report(), records::errors(env, workspace.skipped().iter()), workspace.planner())
     };
     let (term, types) = records::report(env, &report, shown.unwrap_or(usize::MAX), skipped);
-    Ok((term, types, Planning::new(planner, report.clones).into()))
+    Ok((term, types, Planning::new(planner, [report.clones, report.notices].concat()).into()))
 }
 
 /// Gives the number of files that were read, and an error for each of the others.
@@ -179,6 +179,16 @@ fn utf16_columns(
         .into_iter()
         .map(|id| fragments(id).map(|it| it.utf16_columns().into()).collect())
         .collect())
+}
+
+/// The terms of the worth of a clone, or of a part of one.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn explain_worth<'a>(
+    env: Env<'a>,
+    workspace: ResourceArc<Opened>,
+    id: &str,
+) -> NifResult<Term<'a>> {
+    Ok(records::worth(env, &workspace.lock()?.findings().find(id).ok_or(Error::BadArg)?.worth))
 }
 
 /// Each place is a name and a line.

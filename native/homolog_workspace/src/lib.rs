@@ -24,7 +24,7 @@ pub use skip::{Reason, Skip};
 
 use batch::{Input, Outcome};
 use fix::{AdviceMemo, Planner};
-use homolog_clones::{Changes, Findings, Gate, Index, Report};
+use homolog_clones::{Changes, Findings, Gate, Index, Report, with_parts};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -157,6 +157,7 @@ impl Workspace {
 
         let cache = cache.filter(|_| cache::is_worth_storing(&self.index, &files));
         let touched = self.index.update(files);
+        gate.iter().for_each(|gate| self.index.prepare_for(gate));
         let touched = if is_opening { self.index.everything() } else { touched };
         let changes = match cache {
             Some(cache) => {
@@ -169,9 +170,11 @@ impl Workspace {
             None => self.findings.update(&self.index, touched, gate),
         };
         if is_opening {
-            self.advice.retain(|id| self.findings.get(id).is_some());
+            let clones = self.findings.clones();
+            let ids: FxHashSet<_> = with_parts(&clones).map(|it| it.id.as_str()).collect();
+            self.advice.retain(|id| ids.contains(id));
         }
-        changes.removed.iter().for_each(|family| self.advice.remove(&family.id));
+        with_parts(&changes.removed).for_each(|family| self.advice.remove(&family.id));
         Applied { changes, skipped }
     }
 

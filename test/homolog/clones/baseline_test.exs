@@ -95,12 +95,13 @@ defmodule Homolog.Clones.BaselineTest do
     end)
   end
 
-  test "version 1 is written and read as it always was" do
+  test "version 1 is read as it always was, and written with only its edition added" do
     stored = File.read!("test/fixtures/baseline_v1.json")
 
     inside(pair(small()), fn ->
       scan(["--update-baseline"])
-      assert File.read!("accepted.json") == stored
+      assert String.replace(File.read!("accepted.json"), ~s(  "edition": 2,\n), "") == stored
+      assert File.read!("accepted.json") != stored
       File.write!("accepted.json", "\uFEFF" <> String.replace(stored, "\n", "\r\n"))
       assert %{status: 0} = scan([])
     end)

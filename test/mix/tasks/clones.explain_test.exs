@@ -26,10 +26,29 @@ defmodule Mix.Tasks.Clones.ExplainTest do
     assert %{status: 0, out: "Reported as part of: 2 copies" <> out} =
              explain(~w(a.ex:2 b.ex:2 .))
 
-    assert out =~ ~r/yes  similarity 0\.9\d+, needs 0.85 \(--min-similarity\)/
+    assert out =~ ~r/yes  similarity 0\.9\d+, needs 0.8 \(--min-similarity\)/
+    assert out =~ ~r/yes  worth 0\.9\d*, needs 0.5 \(--min-worth\)/
+
+    assert explain(~w(a.ex:2 b.ex:2 . --min-similarity 0.85)).out =~
+             "needs 0.85 (--min-similarity)"
 
     assert %{out: "Not reported" <> out} = explain(~w(a.ex:2 c.ex:3 .))
     assert out =~ ~r/no   similarity 0\.[0-4]/
+  end
+
+  test "the terms of a worth add up to it, also for a clone that is left out" do
+    file = Path.expand("test/fixtures/worth/quiet/opposites.ex")
+    [%{id: id, worth: worth}] = Homolog.Clones.analyze(file, min_worth: 0, cache: false).clones
+
+    assert %{status: 0, out: out} = explain([id, file])
+    assert out =~ ~r/-\d\.\d\d  functions of one module that differ/
+    terms = for [_, it] <- Regex.scan(~r/^ +([-+]\d+\.\d\d)  /m, out), do: String.to_float(it)
+    {sum, terms} = List.pop_at(terms, -1)
+    assert_in_delta Enum.sum(terms), sum, 0.05
+    assert_in_delta 1 / (1 + :math.exp(-sum)), worth, 0.01
+
+    assert %{out: "Not reported" <> out} = explain(["#{file}:2", "#{file}:8", file])
+    assert out =~ "no   worth #{worth}, needs 0.5 (--min-worth)"
   end
 
   test "a place that takes no part says why" do

@@ -8,18 +8,26 @@ defmodule Homolog.Clones.Format.Advice do
 
   @doc "What to do, and whether `--fix` does it. Empty if no suggestion was asked for."
   @spec sentences(Clone.t()) :: [String.t()]
-  def sentences(%Clone{suggestion: nil, refusal: nil}), do: []
+  def sentences(%Clone{} = clone) do
+    case clone.refusal && Enum.find(clone.parts, &(&1.refusal == nil)) do
+      nil -> own_sentences(clone)
+      part -> own_sentences(part, "Suggestion for the part #{part.id}")
+    end
+  end
 
-  def sentences(%Clone{suggestion: nil, refusal: refusal}),
+  defp own_sentences(clone, subject \\ "Suggestion")
+  defp own_sentences(%Clone{suggestion: nil, refusal: nil}, _subject), do: []
+
+  defp own_sentences(%Clone{suggestion: nil, refusal: refusal}, _subject),
     do: ["No suggestion: #{refusal.message}."]
 
-  def sentences(%Clone{suggestion: suggestion} = clone) do
+  defp own_sentences(%Clone{suggestion: suggestion} = clone, subject) do
     how =
       if clone.refusal,
         do: "Not for --fix: #{clone.refusal.message}.",
         else: "To apply it: mix clones --fix --only #{clone.id}"
 
-    ["Suggestion: #{action(suggestion)}.", how]
+    ["#{subject}: #{action(suggestion)}.", how]
   end
 
   @doc "What a fix does, as a verb and a function."

@@ -2,24 +2,24 @@ defmodule Homolog.Clones.Format.Console do
   @moduledoc false
   # The report for people.
 
-  import Homolog.Terminal, only: [count: 2, count: 3, inert: 1, number: 1]
+  import Homolog.Terminal, only: [count: 2, count: 3, inert: 1]
 
   alias Homolog.Clones.{Clone, Finding, Fragment, Report}
-  alias Homolog.Clones.Format.{Advice, Snippet}
+  alias Homolog.Clones.Format.{Advice, Parts, Snippet, Summary, Worth}
 
   @numerals [type_i: "I", type_ii: "II", type_iii: "III"]
   @max_places 8
+  @max_parts 4
   @max_lines 12
   @max_width 120
 
   @doc "The clones of `report`, which may be only the first ones, and the summary of all."
   @spec render(Report.t(), Report.types(), boolean()) :: IO.chardata()
-  def render(%Report{} = report, types, color?),
-    do:
-      IO.ANSI.format(
-        [Enum.map(report.clones, &clone(&1, color?)), summary(report, types)],
-        color?
-      )
+  def render(%Report{} = report, types, color?) do
+    clones = for clone <- Finding.by_rank(report.clones), do: clone(clone, color?)
+    notices = for notice <- Finding.by_rank(report.notices), do: notice(notice)
+    IO.ANSI.format([clones, notices, Summary.render(report, types)], color?)
+  end
 
   @doc "One line that says what kind of clone this is."
   @spec heading(Clone.t()) :: IO.ANSI.ansidata()
@@ -33,7 +33,7 @@ defmodule Homolog.Clones.Format.Console do
       kind(clone),
       :reset,
       :faint,
-      "  mass #{clone.mass}, id #{clone.id}",
+      "  worth #{Worth.number(clone.worth)}, mass #{clone.mass}, id #{clone.id}",
       :reset
     ]
   end
@@ -51,14 +51,19 @@ defmodule Homolog.Clones.Format.Console do
 
   defp kind(clone), do: "#{Finding.kind(clone)} (Type #{@numerals[clone.type]})"
 
-  defp clone(%Clone{fragments: [first | others]} = clone, color?) do
+  defp places(clone) do
     {listed, unlisted} = Enum.split(clone.fragments, @max_places)
     more = "  and #{length(unlisted)} more: mix clones.explain #{clone.id}\n"
+    [Enum.map(listed, &["  ", place(&1), "\n"]), if(unlisted == [], do: [], else: more)]
+  end
 
+  defp notice(clone), do: ["Notice: ", heading(clone), "\n", places(clone), "\n"]
+
+  defp clone(%Clone{fragments: [first | others]} = clone, color?) do
     [
       [heading(clone), "\n"],
-      Enum.map(listed, &["  ", place(&1), "\n"]),
-      if(unlisted == [], do: [], else: more),
+      places(clone),
+      Advice.indented(Parts.sentences(clone, @max_parts)),
       code(clone.type, first, Enum.find(others, first, &(&1.source != first.source)), color?),
       Advice.indented(Advice.sentences(clone)),
       "\n"
@@ -123,52 +128,5 @@ defmodule Homolog.Clones.Format.Console do
       Snippet.shared_text(line) == "" -> [margin.("#{number}", "+"), text]
       true -> [margin.("#{number}", "│"), text, margin.("", "│"), Snippet.carets(line), "\n"]
     end
-  end
-
-  defp summary(%Report{stats: stats} = report, types) do
-    scanned = "#{count(stats.files, "file")} (#{count(stats.lines, "line")})"
-
-    notes = [
-      length(report.clones) < stats.clones &&
-        "Showing the #{number(length(report.clones))} largest. Use --top 0 to see all, " <>
-          "or mix clones.explain ID for one in full.",
-      stats.accepted > 0 && "The baseline accepts #{count(stats.accepted, "other clone")}.",
-      report.stale != [] && stale(report.stale),
-      report.skipped != [] && "Skipped #{count(length(report.skipped), "file")}.",
-      stats.searches_cut_short > 0 &&
-        "The search for near misses ran out of budget for " <>
-          "#{count(stats.searches_cut_short, "piece")} of code, so some may be missing."
-    ]
-
-    [verdict(report, types, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
-  end
-
-  defp stale(entries) do
-    [
-      "#{count(length(entries), "stale entry", "stale entries")} in the baseline, which --update-baseline removes:"
-      | for(
-          entry <- entries,
-          do: ["\n  ", inert("#{entry.id}  #{Enum.join(entry.places, ", ")}")]
-        )
-    ]
-  end
-
-  defp verdict(%Report{clones: [], stats: stats}, _types, scanned) do
-    [:green, "No #{if stats.duplicated_lines > 0, do: "new "}clones in #{scanned}.", :reset]
-  end
-
-  defp verdict(%Report{stats: stats}, types, scanned) do
-    kinds = [type_i: "identical", type_ii: "renamed", type_iii: "edited"]
-
-    by_kind =
-      Enum.join(
-        for({type, name} <- kinds, types[type] > 0, do: "#{number(types[type])} #{name}"),
-        ", "
-      )
-
-    [
-      [:bright, "#{count(stats.clones, "clone")} in #{scanned}", :reset, ": #{by_kind}.\n"],
-      "#{count(stats.duplicated_lines, "line is", "lines are")} duplicated (#{stats.duplicated_percent}%)."
-    ]
   end
 end

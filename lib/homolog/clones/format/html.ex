@@ -2,8 +2,8 @@ defmodule Homolog.Clones.Format.HTML do
   @moduledoc false
   # One page that needs nothing else. The report is data in it, which its script shows as text.
 
-  alias Homolog.Clones.Format.{Advice, SideBySide}
-  alias Homolog.Clones.Report
+  alias Homolog.Clones.Format.{Advice, Parts, SideBySide}
+  alias Homolog.Clones.{Finding, Report}
   alias Homolog.Native
 
   @assets for name <- ~w(page.html page.css treemap.js code.js page.js),
@@ -24,7 +24,12 @@ defmodule Homolog.Clones.Format.HTML do
   @spec render(Report.t()) :: iodata()
   def render(%Report{} = report) do
     clones =
-      report.clones |> Task.async_stream(&clone/1, timeout: :infinity) |> Enum.map(&elem(&1, 1))
+      Enum.concat(
+        for(clone <- Finding.by_rank(report.clones), do: {clone, false}),
+        for(notice <- Finding.by_rank(report.notices), do: {notice, true})
+      )
+      |> Task.async_stream(&clone/1, timeout: :infinity)
+      |> Enum.map(&elem(&1, 1))
 
     skipped = for error <- report.skipped, do: Exception.message(error)
 
@@ -40,12 +45,15 @@ defmodule Homolog.Clones.Format.HTML do
     Enum.intersperse(@around_data, :binary.replace(data, "<", "\\u003c", [:global]))
   end
 
-  defp clone(%{fragments: [first | others]} = clone) do
+  defp clone({%{fragments: [first | others]} = clone, notice?}) do
     [
       id: clone.id,
       type: clone.type,
       mass: clone.mass,
       similarity: clone.similarity,
+      worth: clone.worth,
+      notice: notice?,
+      parts: Parts.sentences(clone, :all),
       fragments:
         Enum.map(clone.fragments, &Map.take(&1, ~w(file line end_line mass module function)a)),
       advice: Enum.join(Advice.sentences(clone), " "),

@@ -4,7 +4,8 @@ defmodule Homolog.Clones.Format.JSON do
 
   alias Homolog.Clones.Report
 
-  @stats ~w(files lines clones duplicated_lines duplicated_percent searches_cut_short accepted)a
+  @stats ~w(files lines clones duplicated_lines duplicated_percent searches_cut_short accepted
+            left_out notices)a
   @fragment ~w(file line column end_line end_column mass module function)a
 
   @doc "The whole report."
@@ -15,7 +16,8 @@ defmodule Homolog.Clones.Format.JSON do
       stats: fields(report.stats, @stats),
       clones: Enum.map(report.clones, &clone/1),
       skipped: Enum.map(report.skipped, &fields(&1, ~w(file line reason message)a)),
-      stale: report.stale
+      stale: report.stale,
+      notices: Enum.map(report.notices, &clone/1)
     ]
 
     [Homolog.Native.encode_json(document), ?\n]
@@ -28,7 +30,10 @@ defmodule Homolog.Clones.Format.JSON do
       [
         fragments: fragments,
         suggestion: fields(clone.suggestion, ~w(kind name parameters returns code calls)a),
-        refusal: fields(clone.refusal, ~w(reason message)a)
+        refusal: fields(clone.refusal, ~w(reason message)a),
+        worth: clone.worth,
+        rank: clone.rank,
+        parts: Enum.map(clone.parts, &clone/1)
       ]
   end
 

@@ -28,16 +28,19 @@ defmodule Homolog.Clones.Format.SARIF do
         ]
       ],
       columnKind: "unicodeCodePoints",
-      results: Enum.map(Finding.all(report), &result/1)
+      results:
+        Enum.map(Finding.all(report), &result(&1, Finding.warning?(&1.clone))) ++
+          Enum.map(Finding.notices(report), &result(&1, false))
     ]
 
     [Native.encode_json("$schema": @schema, version: "2.1.0", runs: [run]), ?\n]
   end
 
-  defp result(%Finding{clone: clone} = finding) do
+  defp result(%Finding{clone: clone} = finding, warning?) do
     [
       ruleId: clone.type,
-      level: "warning",
+      level: if(warning?, do: "warning", else: "note"),
+      rank: round(clone.worth * 100),
       message: message(finding.message),
       locations: [location(finding.fragment)],
       relatedLocations:
@@ -46,7 +49,13 @@ defmodule Homolog.Clones.Format.SARIF do
           do: [id: id, message: message("Another copy")] ++ location(other)
         ),
       partialFingerprints: ["homologClone/v1": "#{clone.id}:#{finding.number}"],
-      properties: [cloneId: clone.id, mass: finding.fragment.mass, similarity: clone.similarity]
+      properties: [
+        cloneId: clone.id,
+        mass: finding.fragment.mass,
+        similarity: clone.similarity,
+        worth: clone.worth,
+        rank: clone.rank
+      ]
     ]
   end
 

@@ -8,6 +8,8 @@ pub struct Census {
     pub operations: u32,
     pub variables: u32,
     pub values: u32,
+    /// The bytes in its strings.
+    pub text: u32,
 }
 
 impl Census {
@@ -18,12 +20,13 @@ impl Census {
             operations: node.is_operation().into(),
             variables: (node.sort == Sort::Variable).into(),
             values: node.is_value.into(),
+            text: 0,
         }
     }
 
     /// Many strings or numbers, with few calls around them or few variables among them.
     pub fn is_table(self) -> bool {
-        let Self { weight, operations, variables, values } = self;
+        let Self { weight, operations, variables, values, .. } = self;
         values >= 6 && 6 * values >= weight && (12 * operations < weight || 4 * variables < values)
     }
 
@@ -53,6 +56,7 @@ impl std::ops::Add for Census {
             operations: self.operations + other.operations,
             variables: self.variables + other.variables,
             values: self.values + other.values,
+            text: self.text + other.text,
         }
     }
 }

@@ -1,10 +1,12 @@
 //! Outlines a file's own Elixir tree.
 
 use super::boilerplate::classify;
+use super::landmarks::Landmarks;
 use super::owners::Owners;
 use super::region::{Facts, FunctionKey, Outlined, add_up};
-use super::{Part, RegionKind, stir, suppression};
-use crate::Options;
+use super::stages::{self, Written};
+use super::{Census, Part, RegionKind, stir, suppression};
+use crate::{Boilerplate, Options};
 use homolog_core::limits::TooLarge;
 use homolog_core::mass::masses;
 use homolog_core::meta::elixir::{self, Input, place_comments};
@@ -15,40 +17,111 @@ use homolog_core::parser::Parsed;
 use homolog_core::scope::Forest;
 use homolog_core::source::{ByteRange, Lines};
 use homolog_core::syntax::definition_head;
-use homolog_core::tree::{Kind, NodeId, PerNode, Symbol, Tree, Variable};
+use homolog_core::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, Variable, sym};
 
-pub fn outline(text: &str, parsed: Parsed, options: &Options) -> (Outlined, Lines) {
+/// The file's own region comes first, and then those that are made from it.
+pub fn outline(text: &str, parsed: Parsed, options: &Options) -> (Vec<Outlined>, Lines) {
     let Parsed { mut tree, ranges, lexed, .. } = parsed;
     let mut parts = classify(&tree, options);
     suppression::apply(&tree, &ranges, text, &lexed, &mut parts);
-
-    let nodes = canonical(&mut tree, options.normalizing());
-    let outline::Outlined { outline, origins } =
-        outline::outline(&nodes, &tree.pool, |origin| parts[origin].is_outlined());
-    let masses = masses(&tree.nodes, |id| parts[id].has_mass());
+    let canonical = canonical(&mut tree, options.normalizing());
     let verbatim = verbatim_hashes(&tree);
-    let own = |&origin: &NodeId| Facts {
-        mass: masses[origin],
-        range: ranges[origin].unwrap_or_default(),
-        verbatim: (verbatim[origin] >> 32) as u32,
-        function: function_key(&tree, origin),
-        is_code: parts[origin] == Part::Code && ranges[origin].is_some(),
-        ..Facts::default()
-    };
-    let mut facts: Vec<_> = origins.iter().map(own).collect();
-    // The words of `~w` have no text of their own.
-    for (index, origin) in origins.iter().enumerate() {
-        outline.children(index).for_each(|child| facts[child].is_code &= origins[child] != *origin);
-    }
-    // All the words of one `~w` have its value, which is hashed once.
-    let mut last = None;
-    add_up(&outline, &mut facts, options, |index| {
-        let origin = origins[index];
-        let known = last.filter(|&(id, _)| id == origin);
-        last.insert(known.unwrap_or_else(|| (origin, value_hash(&tree, origin)))).1
+    let outliner = Outliner { tree: &tree, canonical, ranges: &ranges, verbatim, options };
+
+    let wired = wired_modules(&tree.nodes, &parts);
+    let is_wired = |body: NodeId| wired.binary_search(&body).is_ok();
+    let (mut own, origins) = outliner.region(RegionKind::Elixir, &parts, |body| !is_wired(body));
+    (own.owners, own.left_out) = (Owners::new(&tree, &ranges), left_out(&tree, &parts, &ranges));
+    own.landmarks = Landmarks::of_elixir(&tree, &ranges, &origins);
+
+    let written =
+        Written { text, nodes: &tree.nodes, ranges: &ranges, verbatim: &outliner.verbatim };
+    let stages = stages::outline(&own, &stages::find(&written, &own.outline, &origins), options);
+    let with_wiring = (!wired.is_empty()).then(|| {
+        parts.0.iter_mut().filter(|part| **part == WIRING).for_each(|part| *part = Part::Code);
+        outliner.region(RegionKind::WithWiring, &parts, is_wired).0
     });
-    let (owners, left_out) = (Owners::new(&tree, &ranges), left_out(&tree, &parts, &ranges));
-    (Outlined { kind: RegionKind::Elixir, outline, facts, owners, left_out }, lexed.lines)
+    ([own].into_iter().chain(stages).chain(with_wiring).collect(), lexed.lines)
+}
+
+const WIRING: Part = Part::Boilerplate(Boilerplate::Wiring);
+
+/// The bodies of the modules that have both logic and wiring, where the wiring is a tenth or more.
+/// Less would hardly change how alike two modules are.
+fn wired_modules(nodes: &Nodes, parts: &PerNode<Part>) -> Vec<NodeId> {
+    let is_wired = |&body: &NodeId| {
+        let size = |wanted: Part| -> u32 {
+            nodes.children(body).filter(|&id| parts[id] == wanted).map(|id| nodes[id].size).sum()
+        };
+        (1..=9 * size(WIRING)).contains(&size(Part::Code))
+    };
+    let is_body = |&id: &NodeId| parts[id] == Part::Frame && nodes.is_call(id, sym::BLOCK);
+    nodes.ids().filter(is_body).filter(is_wired).collect()
+}
+
+struct Outliner<'o> {
+    tree: &'o Tree<'o>,
+    canonical: Nodes,
+    ranges: &'o PerNode<Option<ByteRange>>,
+    verbatim: PerNode<Key>,
+    options: &'o Options,
+}
+
+impl Outliner<'_> {
+    /// Also gives the written node for each of its own. `is_compared` chooses among the bodies of
+    /// modules.
+    fn region(
+        &self,
+        kind: RegionKind,
+        parts: &PerNode<Part>,
+        is_compared: impl Fn(NodeId) -> bool,
+    ) -> (Outlined, Vec<NodeId>) {
+        let Self { tree, ranges, .. } = *self;
+        let outline::Outlined { outline, origins } =
+            outline::outline(&self.canonical, &tree.pool, |origin| parts[origin].is_outlined());
+        let masses = masses(&tree.nodes, |id| parts[id].has_mass());
+        let own = |&origin: &NodeId| Facts {
+            mass: masses[origin],
+            range: ranges[origin].unwrap_or_default(),
+            census: Census { text: text_length(tree, origin), ..Census::default() },
+            verbatim: (self.verbatim[origin] >> 32) as u32,
+            function: function_key(tree, origin),
+            is_code: parts[origin] == Part::Code && ranges[origin].is_some(),
+            ..Facts::default()
+        };
+        let mut facts: Vec<_> = origins.iter().map(own).collect();
+        let mut bodies = Vec::new();
+        for (index, &origin) in origins.iter().enumerate() {
+            let children = outline.children(index);
+            match tree.nodes.kind(origin) {
+                // The words of `~w` have no text of their own.
+                Kind::Call(sym::SIGIL_W | sym::SIGIL_W_RAW) => {
+                    children.for_each(|child| facts[child].is_code &= origins[child] != origin)
+                }
+                Kind::Call(sym::WITH) => {
+                    children.for_each(|child| facts[child].is_step = outline.0[child].is_whole())
+                }
+                Kind::Call(sym::BLOCK) if parts[origin] == Part::Frame && is_compared(origin) => {
+                    bodies.push(index)
+                }
+                _ => {}
+            }
+        }
+        // All the words of one `~w` have its value, which is hashed once.
+        let mut last = None;
+        add_up(&outline, &mut facts, self.options, |index| {
+            let origin = origins[index];
+            let known = last.filter(|&(id, _)| id == origin);
+            last.insert(known.unwrap_or_else(|| (origin, value_hash(tree, origin)))).1
+        });
+        let mut region = Outlined::new(kind, outline, facts);
+        region.modules = bodies.into_iter().filter_map(|body| region.all_functions(body)).collect();
+        (region, origins)
+    }
+}
+
+fn text_length(Tree { nodes, pool }: &Tree, id: NodeId) -> u32 {
+    if let Kind::String(text) = nodes.kind(id) { pool.bytes(text).len() as u32 } else { 0 }
 }
 
 pub fn as_meta<'a>(

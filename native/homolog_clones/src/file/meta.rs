@@ -1,5 +1,6 @@
 //! Outlines a MetaAST, for the languages other than Elixir and for what was ported.
 
+use super::landmarks::Landmarks;
 use super::owners::Owners;
 use super::region::{Facts, FunctionKey, Outlined, add_up};
 use super::{Part, RegionKind, suppression};
@@ -50,7 +51,10 @@ pub fn outline(
         .filter(|&id| !parts[id].has_mass())
         .filter_map(|id| Some((range(meta[id].location)?, parts[id])));
     let owners = Owners::of_meta(meta, |id| range(meta[id].location));
-    Outlined { kind, outline, facts, owners, left_out: left_out.collect() }
+    let is_string = |it: &&Origin| meta.word(it.id, Key::Subtype) == "string";
+    let texts = origins.iter().filter(is_string).filter_map(|it| it.location.and_then(range));
+    let (left_out, landmarks) = (left_out.collect(), Landmarks::of_texts(texts.collect()));
+    Outlined { owners, left_out, landmarks, ..Outlined::new(kind, outline, facts) }
 }
 
 fn verbatim_hashes(meta: &Meta, language: &str) -> PerNode<u64> {

@@ -3,16 +3,19 @@
 mod boilerplate;
 mod census;
 mod elixir;
+mod landmarks;
 mod meta;
 mod owners;
 mod packed;
 mod pieces;
 mod region;
+mod stages;
 mod suppression;
 
 pub(crate) use boilerplate::Part;
 pub(crate) use census::Census;
-pub(crate) use pieces::Piece;
+pub(crate) use landmarks::TestPart;
+pub(crate) use pieces::{Piece, is_function, is_large_enough};
 pub(crate) use region::Facts;
 
 use crate::{Document, Options};
@@ -22,6 +25,7 @@ use homolog_core::meta::Meta;
 use homolog_core::outline::{Key, Node, Outline};
 use homolog_core::parser::Parsed;
 use homolog_core::source::{ByteRange, Lines};
+use landmarks::Landmarks;
 use owners::Owners;
 use packed::{Marks, Nodes};
 use pieces::Chosen;
@@ -43,10 +47,21 @@ pub enum Detail {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum RegionKind {
     Elixir,
+    /// The stages of its pipelines once more, each without what is piped into it.
+    Stages,
+    /// The same Elixir code with its wiring, which counts only in a module that is compared whole.
+    WithWiring,
     /// The same Elixir code as MetaAST, to be compared with other languages.
     ElixirAsMeta,
     /// Has the name of the language.
     Foreign(String),
+}
+
+impl RegionKind {
+    /// Whether its text is also that of the file's own region.
+    pub fn is_derived(&self) -> bool {
+        matches!(self, Self::Stages | Self::WithWiring)
+    }
 }
 
 /// One outline of a file.
@@ -69,7 +84,8 @@ pub struct File {
     /// Those of all regions, one region after another.
     nodes: Nodes,
     marks: Marks,
-    /// Heavy nodes and functions, by shape.
+    pub(crate) landmarks: Landmarks,
+    /// The nodes, functions and modules that are large enough alone, by shape.
     pub(crate) wholes: Vec<Piece>,
     /// The items of every sequence, with a gap before and after each, where a run must end.
     pub(crate) items: Vec<Option<Piece>>,
@@ -84,21 +100,26 @@ pub(crate) fn stir(key: Key, value: u64) -> Key {
 
 impl File {
     pub fn of_elixir(document: Arc<Document>, parsed: Parsed, options: &Options) -> Self {
-        let (outlined, lines) = elixir::outline(&document.text, parsed, options);
-        Self::new(document, lines, vec![outlined], options)
+        let (regions, lines) = elixir::outline(&document.text, parsed, options);
+        Self::new(document, lines, regions, options)
     }
 
-    /// [`Self::of_elixir`] with a second region, which can be compared with other languages.
+    /// [`Self::of_elixir`] with a last region, which can be compared with other languages.
     pub fn of_elixir_among_others(
         document: Arc<Document>,
         parsed: Parsed,
         options: &Options,
     ) -> Result<Self, TooLarge> {
         let as_meta = elixir::as_meta(&document.text, &parsed, options)?;
-        let (own, lines) = elixir::outline(&document.text, parsed, options);
-        let second =
-            meta::outline(RegionKind::ElixirAsMeta, &document.text, &lines, &as_meta, options);
-        Ok(Self::new(document, lines, vec![own, second], options))
+        let (mut regions, lines) = elixir::outline(&document.text, parsed, options);
+        regions.push(meta::outline(
+            RegionKind::ElixirAsMeta,
+            &document.text,
+            &lines,
+            &as_meta,
+            options,
+        ));
+        Ok(Self::new(document, lines, regions, options))
     }
 
     /// `meta` must conform, and have its locations in the document's text.
@@ -116,7 +137,7 @@ impl File {
     fn new(
         document: Arc<Document>,
         lines: Lines,
-        regions: Vec<Outlined>,
+        mut regions: Vec<Outlined>,
         options: &Options,
     ) -> Self {
         let mut file = Self {
@@ -125,6 +146,7 @@ impl File {
             regions: Vec::with_capacity(regions.len()),
             nodes: Nodes::default(),
             marks: Marks::default(),
+            landmarks: std::mem::take(&mut regions[0].landmarks),
             wholes: Vec::new(),
             items: Vec::new(),
             units: Vec::new(),
@@ -167,6 +189,12 @@ impl File {
         &self.regions[self.regions.partition_point(|region| region.nodes.end <= node)]
     }
 
+    /// A region that is made from the file's own has the owners of that.
+    pub(crate) fn owners(&self, node: usize) -> &Owners {
+        let region = self.region(node);
+        if region.kind.is_derived() { &self.regions[0].owners } else { &region.owners }
+    }
+
     pub(crate) fn node_count(&self) -> usize {
         self.nodes.count()
     }
@@ -204,6 +232,43 @@ impl File {
 
     pub(crate) fn identity(&self, nodes: Range<usize>, options: &Options) -> Key {
         pieces::identity(self.roots(nodes.clone()), self.nodes(nodes), options)
+    }
+
+    /// The nodes of each function in the run `nodes`, with as many of its clauses as are there.
+    pub(crate) fn functions(&self, nodes: Range<usize>) -> Vec<Range<usize>> {
+        let (mut functions, mut start) = (Vec::<Range<usize>>::new(), nodes.start);
+        for facts in self.roots(nodes) {
+            let clause = start..self.nodes.after(start);
+            start = clause.end;
+            match functions.last_mut() {
+                Some(function) if facts.follows_clause => function.end = clause.end,
+                _ => functions.extend(facts.function.map(|_| clause)),
+            }
+        }
+        functions
+    }
+
+    /// Whether `nodes`, which may be any, are whole clauses of the functions of one module.
+    pub(crate) fn holds_only_functions(&self, nodes: Range<usize>) -> bool {
+        let module = |root: usize| {
+            let facts = self.marks.get(root).filter(|it| it.function.is_some() && it.is_code)?;
+            Some((self.region(root).nodes.start, self.owners(root).module(facts.range.start)))
+        };
+        let (first, mut root) = (module(nodes.start), nodes.start);
+        while root < nodes.end && first.is_some() && module(root) == first {
+            root = self.nodes.after(root);
+        }
+        root == nodes.end
+    }
+
+    /// Whether `nodes` starts in one function and ends in another, as a module's unit does.
+    pub(crate) fn holds_several_functions(&self, nodes: Range<usize>) -> bool {
+        let mut functions = self.roots(nodes).map(|facts| facts.function);
+        functions
+            .next()
+            .flatten()
+            .zip(functions.last().flatten())
+            .is_some_and(|(first, last)| first != last)
     }
 
     /// Whether `nodes` starts on a function's first clause and ends on a last one.

@@ -24,7 +24,7 @@ enum Name {
 }
 
 /// In the order of the source.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Owners(Vec<Owner>);
 
 impl Owners {

@@ -7,6 +7,7 @@ use crate::postings::{Row, Rows};
 use homolog_core::outline::{Node, Sort};
 use homolog_core::source::ByteRange;
 use serde::{Deserialize, Serialize};
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 fn flags<const N: usize>(flags: [bool; N]) -> u32 {
@@ -61,7 +62,7 @@ impl Nodes {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Marks {
     nodes: Rows<1>,
-    facts: Rows<13>,
+    facts: Rows<15>,
 }
 
 impl Marks {
@@ -70,13 +71,27 @@ impl Marks {
         self.facts.extend(marks.map(|(_, facts)| {
             let Facts { shape, mass, range: ByteRange { start, end }, verbatim, values, .. } =
                 facts;
-            let Census { weight, operations, variables, values: literals } = facts.census;
+            let Census { weight, operations, variables, values: literals, text } = facts.census;
             let function = facts.function.map_or(0, FunctionKey::get);
-            let kind = flags([facts.follows_clause, facts.precedes_clause, facts.is_code]);
+            let kind =
+                flags([facts.follows_clause, facts.precedes_clause, facts.is_code, facts.is_step]);
             let (low, high) = (shape as u32, (shape >> 32) as u32);
             [
-                low, high, mass, start, end, weight, operations, variables, literals, verbatim,
-                values, function, kind,
+                low,
+                high,
+                mass,
+                start,
+                end,
+                weight,
+                operations,
+                variables,
+                literals,
+                text,
+                verbatim,
+                values,
+                function,
+                facts.input.map_or(0, NonZeroU32::get),
+                kind,
             ]
         }));
     }
@@ -95,23 +110,27 @@ impl Marks {
             operations,
             variables,
             literals,
+            text,
             verbatim,
             values,
             function,
+            input,
             kind,
         ] = self.facts.all()[at.ok()?].map(u32::from_le_bytes);
-        let [follows_clause, precedes_clause, is_code] = unflag(kind);
+        let [follows_clause, precedes_clause, is_code, is_step] = unflag(kind);
         Some(Facts {
             shape: join(low, high),
             mass,
             range: ByteRange { start, end },
-            census: Census { weight, operations, variables, values: literals },
+            census: Census { weight, operations, variables, values: literals, text },
             verbatim,
             values,
             function: FunctionKey::new(function),
             follows_clause,
             precedes_clause,
             is_code,
+            is_step,
+            input: NonZeroU32::new(input),
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Chooses the stretches of an outline that the searches start from.
 
-use super::Census;
 use super::region::{Facts, Outlined};
+use super::{Census, RegionKind};
 use crate::{Boilerplate, Options};
 use homolog_core::mass::Mass;
 use homolog_core::normalize::Numbering;
@@ -40,10 +40,39 @@ pub struct Chosen {
     pub units: Vec<Keyed>,
 }
 
+/// A string counts as a node for every word, when the question is whether code is small.
+const TEXT_BYTES_PER_NODE: u32 = 6;
+const MIN_LONG_TEXT_BYTES: u32 = 48;
+
+/// Whether equal copies of these trees are a clone.
+pub fn is_large_enough(roots: impl Iterator<Item = Facts> + Clone, options: &Options) -> bool {
+    let mass: Mass = roots.clone().map(|facts| facts.mass).sum();
+    if mass >= options.min_mass || options.min_small_mass == options.min_mass {
+        return mass >= options.min_mass;
+    }
+    let Census { operations, text, .. } = roots.clone().map(|facts| facts.census).sum();
+    let says_something = operations >= 2 || text >= MIN_LONG_TEXT_BYTES || is_function(roots);
+    says_something && mass + text / TEXT_BYTES_PER_NODE >= options.min_small_mass
+}
+
+/// Whether the trees are all the clauses of one function.
+pub fn is_function(mut roots: impl Iterator<Item = Facts>) -> bool {
+    roots.next().is_some_and(|first| {
+        let last = roots.last().unwrap_or(first);
+        first.function.is_some()
+            && first.function == last.function
+            && !first.follows_clause
+            && !last.precedes_clause
+    })
+}
+
 /// Equal for code that differs at most in its variables.
 fn shape(roots: impl Iterator<Item = Facts> + Clone, options: &Options) -> Key {
-    let by_value = options.excludes(Boilerplate::Data)
+    let is_data = options.excludes(Boilerplate::Data)
         && roots.clone().map(|it| it.census).sum::<Census>().is_data();
+    // A few calls with other strings are an idiom, unless they are a whole function.
+    let is_small = roots.clone().map(|it| it.mass).sum::<Mass>() < options.min_mass;
+    let by_value = is_data || is_small && !is_function(roots.clone());
     roots.fold(0, |key, facts| {
         mix(key, facts.shape ^ if by_value { u64::from(facts.values) } else { 0 })
     })
@@ -71,13 +100,24 @@ pub fn choose(region: &Outlined, options: &Options) -> Chosen {
             identity(region.roots(&nodes), region.outline.0[nodes].iter().copied(), options),
         )
     };
-    let functions: Vec<_> = region.functions().collect();
-    let wholes = wholes(region, &functions, options.min_mass);
-    let units =
-        if options.min_similarity < 1.0 { units(region, functions, options) } else { Vec::new() };
+    let (mut wholes, mut items, mut units) = (Vec::new(), Vec::new(), Vec::new());
+    match region.kind {
+        RegionKind::WithWiring => wholes = region.modules.clone(),
+        RegionKind::Stages => items = self::items(region, region.outline.children(0)),
+        _ => {
+            let functions: Vec<_> = region.functions().collect();
+            wholes = self::wholes(region, &functions, options);
+            items = self::items(region, sequences(region));
+            units = self::units(region, functions, options);
+        }
+    }
+    wholes.retain(|nodes| is_large_enough(region.roots(nodes), options));
+    let is_heavy = |nodes: &&Range<usize>| mass(region, nodes) >= options.min_lighter_mass(false);
+    units.extend(region.modules.iter().filter(is_heavy).cloned());
+    units.retain(|_| options.min_similarity < 1.0);
     Chosen {
         wholes: wholes.into_iter().map(whole).collect(),
-        items: items(region).into_iter().map(|nodes| nodes.map(item)).collect(),
+        items: items.into_iter().map(|nodes| nodes.map(item)).collect(),
         units: units.into_iter().map(unit).collect(),
     }
 }
@@ -86,32 +126,44 @@ fn mass(region: &Outlined, nodes: &Range<usize>) -> Mass {
     region.roots(nodes).map(|facts| facts.mass).sum()
 }
 
-fn wholes(region: &Outlined, functions: &[Range<usize>], min_mass: Mass) -> Vec<Range<usize>> {
+fn wholes(region: &Outlined, functions: &[Range<usize>], options: &Options) -> Vec<Range<usize>> {
     let Outlined { outline, facts, .. } = region;
-    let is_heavy = |&index: &usize| {
-        facts[index].mass >= min_mass && facts[index].is_code && outline.0[index].is_whole()
+    let may_be_large = |&index: &usize| {
+        let Facts { mass, census, is_code, .. } = facts[index];
+        mass + census.text / TEXT_BYTES_PER_NODE >= options.min_small_mass
+            && is_code
+            && outline.0[index].is_whole()
     };
-    let nodes = (0..facts.len()).filter(is_heavy).map(|index| index..outline.after(index));
+    let nodes = (0..facts.len()).filter(may_be_large).map(|index| index..outline.after(index));
     // A run of clauses ends at one that is data with other values. The function does not.
-    nodes.chain(functions.iter().filter(|nodes| mass(region, nodes) >= min_mass).cloned()).collect()
+    nodes.chain(functions.iter().cloned()).collect()
 }
 
-fn items(Outlined { outline, facts, .. }: &Outlined) -> Vec<Option<Range<usize>>> {
-    let mut items = vec![None];
-    for (index, node) in outline.0.iter().enumerate() {
-        if matches!(node.sort, Sort::Sequence | Sort::Lambda)
-            && outline.children(index).nth(1).is_some()
-        {
-            let item = |child: usize| facts[child].is_code.then(|| child..outline.after(child));
-            items.extend(outline.children(index).map(item).chain([None]));
-        }
+/// The children of each of `parents` that may be part of a run.
+fn items(region: &Outlined, parents: impl Iterator<Item = usize>) -> Vec<Option<Range<usize>>> {
+    let (Outlined { outline, facts, .. }, mut items) = (region, vec![None]);
+    for parent in parents.filter(|&parent| outline.children(parent).nth(1).is_some()) {
+        // The last child of a `with` is its body.
+        let is_item = |child: usize| {
+            facts[child].is_code && facts[child].is_step == facts[parent + 1].is_step
+        };
+        let item = |child: usize| is_item(child).then(|| child..outline.after(child));
+        items.extend(outline.children(parent).map(item).chain([None]));
     }
     items
 }
 
+/// The nodes that hold statements, arms, functions or the clauses of a `with`.
+fn sequences(Outlined { outline, facts, .. }: &Outlined) -> impl Iterator<Item = usize> {
+    (0..facts.len()).filter(|&index| match outline.0[index] {
+        Node { sort: Sort::Branch, size: 2.., .. } => facts[index + 1].is_step,
+        Node { sort, .. } => matches!(sort, Sort::Sequence | Sort::Lambda),
+    })
+}
+
 /// Functions, their clauses, bodies, statements and arms.
 fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> Vec<Range<usize>> {
-    let (Outlined { outline, facts, .. }, min_mass) = (region, options.min_lighter_mass());
+    let (Outlined { outline, facts, .. }, min_mass) = (region, options.min_lighter_mass(true));
     let subtree = |index: usize| index..outline.after(index);
     let is_statement =
         |index: usize| facts[index].is_code && outline.0[index].sort != Sort::Sequence;
@@ -138,6 +190,7 @@ fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> 
     units.retain(|nodes| {
         let census: Census = region.roots(nodes).map(|facts| facts.census).sum();
         let computes = census.operations > 0 || !census.is_mostly_variables();
+        let min_mass = options.min_lighter_mass(is_function(region.roots(nodes)));
         mass(region, nodes) >= min_mass && (counts_patterns || computes)
     });
     without_close_nesting(region, units)

@@ -1,5 +1,6 @@
 //! One outline with the facts of all its nodes, before it is packed into a file.
 
+use super::landmarks::Landmarks;
 use super::owners::Owners;
 use super::{Census, Part, RegionKind};
 use crate::{Boilerplate, Options};
@@ -33,6 +34,10 @@ pub struct Facts {
     pub precedes_clause: bool,
     /// Whether the node may be a fragment, or an item of one.
     pub is_code: bool,
+    /// Whether it is a stage of a pipeline, or a clause of a `with`.
+    pub is_step: bool,
+    /// For a stage, hashes all that is piped into it.
+    pub input: Option<NonZeroU32>,
 }
 
 pub struct Outlined {
@@ -42,11 +47,31 @@ pub struct Outlined {
     pub facts: Vec<Facts>,
     pub owners: Owners,
     pub left_out: Vec<(ByteRange, Part)>,
+    /// For each module that is compared as a whole, its first function, its last, and all between.
+    pub modules: Vec<Range<usize>>,
+    pub landmarks: Landmarks,
 }
 
 impl Outlined {
+    /// With only the parts that every region has.
+    pub fn new(kind: RegionKind, outline: Outline, facts: Vec<Facts>) -> Self {
+        let (owners, left_out, modules, landmarks) = Default::default();
+        Self { kind, outline, facts, owners, left_out, modules, landmarks }
+    }
+
     pub fn roots(&self, nodes: &Range<usize>) -> impl Iterator<Item = Facts> + Clone + use<'_> {
         self.outline.roots(nodes.clone()).map(|root| self.facts[root])
+    }
+
+    /// From the first function of a module's `body` to its last. None unless those are two
+    /// functions, with nothing silenced and no inner module between them.
+    pub fn all_functions(&self, body: usize) -> Option<Range<usize>> {
+        let mut clauses =
+            self.outline.children(body).filter(|&it| self.facts[it].function.is_some());
+        let (first, last) = (clauses.next()?, clauses.last()?);
+        let nodes = first..self.outline.after(last);
+        let are_two = self.facts[first].function != self.facts[last].function;
+        (are_two && self.roots(&nodes).all(|facts| facts.is_code)).then_some(nodes)
     }
 
     /// The nodes of each function that has several clauses.
@@ -76,7 +101,8 @@ pub fn add_up(
     let counts_patterns = !options.excludes(Boilerplate::Patterns);
     for (index, node) in outline.0.iter().enumerate().rev() {
         let mut values = if node.is_value { value(index) } else { 0 };
-        let mut census = Census::of(node);
+        let text = if node.is_value { facts[index].census.text } else { 0 };
+        let mut census = Census { text, ..Census::of(node) };
         let mut previous = None;
         for child in outline.children(index) {
             let function = facts[child].function;

@@ -16,7 +16,7 @@ mod table;
 mod unit;
 
 use crate::postings::Change;
-use crate::span::{Corpus, Origin, Proposal, Span};
+use crate::span::{Candidate, Corpus, Origin, Proposal, Span};
 use agenda::Agenda;
 use homolog_core::outline::Key;
 use rayon::prelude::*;
@@ -125,7 +125,7 @@ impl Near {
 
     fn searches(&self, corpus: Corpus, id: UnitId) -> bool {
         let unit = &self.table[id];
-        unit.mass >= corpus.options.min_fuzzy_mass && unit.state(unit.turn) == State::Free
+        unit.mass >= corpus.options.min_small_fuzzy_mass && unit.state(unit.turn) == State::Free
     }
 
     /// Searches for the waiting units on all threads, with a guess at which units will have been
@@ -176,8 +176,9 @@ impl Near {
         let (table, unit) = (&self.table, &self.table[id]);
         let origin = Origin::Near(unit.turn.identity);
         let before = unit.search.as_ref().map_or(&[][..], |search| &search.measured);
-        let had_family =
-            before.iter().any(|(_, verdict)| matches!(verdict, Verdict::Similar { .. }));
+        let had_family = before
+            .iter()
+            .any(|(_, verdict)| matches!(verdict, Verdict::Similar { .. } | Verdict::Loose { .. }));
         let (mut candidate, mut outcome) = (None, None);
         if self.searches(corpus, id) {
             let (kept, known) =
@@ -186,7 +187,11 @@ impl Near {
             let state = |other| table[other].state(unit.turn);
             let found = search(corpus, table, unit, &promising, &known, state);
             let members;
-            (candidate, members) = gather(table, unit, &found.similar).unzip();
+            (candidate, members) = gather(corpus, table, unit, &found.similar).unzip();
+            // A loose copy stays free, since it may have closer copies of its own.
+            let loosely = || gather(corpus, table, unit, &[found.loose?]);
+            candidate =
+                candidate.or_else(|| Some(Candidate { hides_smaller: false, ..loosely()?.0 }));
             let free = members.into_iter().flatten().filter(|&member| state(member) == State::Free);
             outcome = Some(Search {
                 claimed: free.map(|member| table[member].turn.identity).collect(),

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 
 /// The least similarity, from 0 to 1.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Threshold(pub f64);
 
 impl Threshold {
@@ -52,15 +52,11 @@ pub type Bag<'u> = (&'u [Count], Weight);
 pub struct Prefixes(Vec<Vec<Posting>>);
 
 impl Prefixes {
-    pub fn add<'u>(
-        &mut self,
-        units: impl Iterator<Item = (UnitId, Bag<'u>)>,
-        threshold: Threshold,
-    ) {
+    pub fn add<'u>(&mut self, units: impl Iterator<Item = (UnitId, Bag<'u>, Threshold)>) {
         let mut units: Vec<_> = units.collect();
         // In this order, each posting of a first scan goes to the end of its list.
-        units.par_sort_unstable_by_key(|&(_, (_, weight))| Reverse(weight));
-        for (unit, (counts, weight)) in units {
+        units.par_sort_unstable_by_key(|&(_, (_, weight), _)| Reverse(weight));
+        for (unit, (counts, weight), threshold) in units {
             for (Rank(rank), rest) in threshold.prefix(counts, weight) {
                 self.0.resize_with(self.0.len().max(rank as usize + 1), Vec::new);
                 let list = &mut self.0[rank as usize];
@@ -89,11 +85,12 @@ impl Prefixes {
         };
         threshold.prefix(counts, weight).flat_map(move |(Rank(rank), rest)| {
             let postings = &self.0[rank as usize];
-            let postings = &postings[postings.partition_point(|other| !suffices(rest, other))..];
-            let postings =
-                &postings[..postings.partition_point(|other| suffices(other.weight, other))];
+            // The heaviest unit for which `rest` suffices.
+            let most = (((u64::from(rest) << 16) + 1) / share.max(1)).saturating_sub(weight.into());
+            let postings = &postings[postings.partition_point(|it| u64::from(it.weight) > most)..];
             postings
                 .iter()
+                .take_while(move |other| suffices(other.weight, other))
                 .filter(move |other| suffices(other.rest, other))
                 .map(|other| (other.unit, other.weight))
         })

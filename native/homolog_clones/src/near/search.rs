@@ -1,10 +1,11 @@
 //! One unit's search for its family. It changes nothing, so many can run at once.
 
+use super::prefixes::Threshold;
 use super::substance;
-use super::table::{Close, Table, threshold};
-use super::unit::{State, Unit, UnitId, Verdict};
+use super::table::{Close, Table};
+use super::unit::{Extent, State, Unit, UnitId, Verdict};
 use crate::span::{Candidate, Corpus, Span};
-use homolog_core::outline::{Key, Outline};
+use homolog_core::outline::{Key, Outline, Weight};
 use homolog_core::similarity::similarity_above;
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
@@ -18,15 +19,18 @@ const MAX_FAILED_ALIGNMENTS: usize = 100;
 pub struct Found {
     /// With their scores, the most similar first.
     pub similar: Vec<(UnitId, f64)>,
+    pub loose: Option<(UnitId, f64)>,
     pub measured: Vec<(Key, Verdict)>,
     pub is_cut_short: bool,
 }
 
 /// The units that are worth aligning with this one, the closest first.
 pub fn promising(corpus: Corpus, table: &Table, id: UnitId) -> Close {
-    let (unit, min_share) = (&table[id], substance::min_share(corpus.options) - 1e-9);
+    let unit = &table[id];
     let mut close = table.close_to(corpus, id);
     close.units.retain(|&(other, _)| {
+        let min_share =
+            substance::min_share(corpus.options, unit.are_functions(&table[other])) - 1e-9;
         !table[other].touches(unit)
             && unit.substance(corpus).share(table[other].substance(corpus)) >= min_share
     });
@@ -36,7 +40,8 @@ pub fn promising(corpus: Corpus, table: &Table, id: UnitId) -> Close {
 }
 
 /// Finds every free unit of `promising` that is similar to `unit`. If there is none, finds the
-/// closest similar member of another family. `known` has the verdicts of an earlier search.
+/// closest similar member of another family, or else the closest unit that is loosely similar.
+/// `known` has the verdicts of an earlier search.
 pub fn search(
     corpus: Corpus,
     table: &Table,
@@ -47,14 +52,22 @@ pub fn search(
 ) -> Found {
     let known: FxHashMap<_, _> = known.iter().copied().collect();
     let cut = LazyCell::new(|| corpus.cut(unit.first));
-    let mut others: Vec<_> =
-        promising.units.iter().map(|&(other, _)| (state(other), other)).collect();
-    others.retain(|&(state, _)| state != State::Searched);
-    others.sort_by_key(|&(state, _)| state == State::Member);
+    let threshold = Threshold(corpus.options.min_similarity);
+    let describe = |&(other, distance): &(UnitId, Weight)| {
+        let is_far = distance > threshold.most_distance(unit.weight() + table[other].weight());
+        (is_far, state(other), other)
+    };
+    let mut others: Vec<_> = promising.units.iter().map(describe).collect();
+    others.retain(|&(_, state, _)| state != State::Searched);
+    others.sort_by_key(|&(is_far, state, _)| (is_far, state == State::Member));
 
     let mut found = Found { is_cut_short: !promising.is_complete, ..Found::default() };
     let mut failures = 0;
-    for (state, id) in others {
+    for (is_far, state, id) in others {
+        let has_any = !found.similar.is_empty() || found.loose.is_some();
+        if is_far && has_any {
+            break;
+        }
         found.is_cut_short |= failures == MAX_FAILED_ALIGNMENTS;
         if failures == MAX_FAILED_ALIGNMENTS || state == State::Member && !found.similar.is_empty()
         {
@@ -66,6 +79,9 @@ pub fn search(
         found.measured.push((other.content, verdict));
         match verdict {
             Verdict::Similar { score } => found.similar.push((id, score)),
+            Verdict::Loose { score } => {
+                (failures, found.loose) = (failures + 1, found.loose.or(Some((id, score))))
+            }
             Verdict::Different => failures += 1,
             Verdict::Unknown => (failures, found.is_cut_short) = (failures + 1, true),
         }
@@ -75,12 +91,17 @@ pub fn search(
 }
 
 fn align(corpus: Corpus, unit: &Unit, cut: &Outline, other: &Unit) -> Verdict {
+    let Some(threshold) = unit.threshold_with(other, corpus.options) else {
+        return Verdict::Different;
+    };
+    let full = Threshold(corpus.options.min_similarity);
     let least = unit.substance(corpus).min_similarity(other.substance(corpus), corpus.options);
-    let measured = similarity_above(cut, &corpus.cut(other.first), corpus.options.min_similarity);
-    if threshold(corpus).is_reached(measured.shared, measured.total)
-        && measured.score() >= least - 1e-9
-    {
-        Verdict::Similar { score: measured.score() }
+    let measured = similarity_above(cut, &corpus.cut(other.first), threshold.0.min(full.0));
+    if threshold.is_reached(measured.shared, measured.total) && measured.score() >= least - 1e-9 {
+        match full.is_reached(measured.shared, measured.total) {
+            true => Verdict::Similar { score: measured.score() },
+            false => Verdict::Loose { score: measured.score() },
+        }
     } else if measured.is_complete {
         Verdict::Different
     } else {
@@ -90,6 +111,7 @@ fn align(corpus: Corpus, unit: &Unit, cut: &Outline, other: &Unit) -> Verdict {
 
 /// The family of `unit`, with those of `similar` that overlap no more similar one, and their ids.
 pub fn gather(
+    corpus: Corpus,
     table: &Table,
     unit: &Unit,
     similar: &[(UnitId, f64)],
@@ -111,5 +133,7 @@ pub fn gather(
     let classes = [unit].into_iter().chain(members.iter().map(|&member| &table[member]));
     let identities = classes.map(|class| class.turn.identity).collect();
     let spans = taken.into_iter().collect();
-    Some((Candidate { spans, representative: unit.first, identities, similarity }, members))
+    let (representative, hides_smaller) =
+        (unit.first, unit.extent != Extent::Module && unit.mass >= corpus.options.min_fuzzy_mass);
+    Some((Candidate { spans, representative, identities, similarity, hides_smaller }, members))
 }

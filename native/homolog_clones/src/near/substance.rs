@@ -1,18 +1,20 @@
 //! Whether two similar spans share what they do, and not just a pattern or the layout of a table.
 
 use crate::span::{Corpus, Span};
-use crate::{Boilerplate, Options};
+use crate::{Boilerplate, Edition, Options};
 use homolog_core::outline::{Key, Node, Sort};
 
 /// Substance is a fraction of the weight, so one edit takes a larger share of it: twice as much
 /// may go. 0 turns the check off.
-pub fn min_share(options: &Options) -> f64 {
+pub fn min_share(options: &Options, are_functions: bool) -> f64 {
     let is_checked = options.excludes(Boilerplate::Patterns) && options.excludes(Boilerplate::Data);
-    if is_checked { (2.0 * options.min_similarity - 1.0).max(0.0) } else { 0.0 }
+    if is_checked { (2.0 * options.least_similarity(are_functions) - 1.0).max(0.0) } else { 0.0 }
 }
 
 /// Spans that share fewer distinct things than this are alike by chance, unless they share all.
 const MIN_DISTINCT: usize = 4;
+/// So many names and values in common are no idiom, whatever is called with them.
+const MANY_DISTINCT: usize = 12;
 const MAX_IDIOM_CALLS: usize = 2;
 
 /// The calls, branches, names and literal values of a span's bodies, in no order.
@@ -44,13 +46,22 @@ impl Substance {
         }
     }
 
-    /// The similarity that the two need. Two `Enum.reduce_while` loops around different calls
+    /// The similarity that the two need, whatever their size, or 0. Two `Enum.reduce_while` loops around different calls
     /// share only an idiom, and may differ by half as much as other code.
     pub fn min_similarity(&self, other: &Self, options: &Options) -> f64 {
         let shared = common(&self.calls, &other.calls).count;
         let each_has_its_own = shared < self.calls.len().min(other.calls.len());
-        let is_idiom = shared <= MAX_IDIOM_CALLS && each_has_its_own && min_share(options) > 0.0;
-        if is_idiom { f64::midpoint(options.min_similarity, 1.0) } else { options.min_similarity }
+        let share_much_else = || {
+            options.edition > Edition::FIRST
+                && common(&self.body, &other.body).distinct >= MANY_DISTINCT
+        };
+        let is_idiom =
+            shared <= MAX_IDIOM_CALLS && each_has_its_own && min_share(options, false) > 0.0;
+        if is_idiom && !share_much_else() {
+            f64::midpoint(options.min_similarity, 1.0)
+        } else {
+            0.0
+        }
     }
 
     /// How much of the smaller of the two is in the other, from 0 to 1.
@@ -78,13 +89,13 @@ fn share(common: usize, left: &[Key], right: &[Key]) -> f64 {
 }
 
 #[derive(Default)]
-struct Common {
-    count: usize,
+pub struct Common {
+    pub count: usize,
     distinct: usize,
 }
 
 /// Of two sorted lists.
-fn common(mut left: &[Key], mut right: &[Key]) -> Common {
+pub fn common(mut left: &[Key], mut right: &[Key]) -> Common {
     let (mut common, mut last) = (Common::default(), None);
     while let (Some(&ours), Some(&theirs)) = (left.first(), right.first()) {
         if ours == theirs {

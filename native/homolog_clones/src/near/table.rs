@@ -1,7 +1,7 @@
 //! The units of a project, and which of them have nearly the same labels.
 
 use super::labels::{Ranks, Sketch, distance};
-use super::prefixes::{Bag, Prefixes, Threshold};
+use super::prefixes::{Bag, Prefixes};
 use super::unit::{Unit, UnitId};
 use crate::span::Corpus;
 use homolog_core::outline::{Key, Weight};
@@ -76,21 +76,23 @@ impl Table {
         };
         let ids: Vec<_> = units.into_iter().zip(sketches).map(place).collect();
         let mut prefixes = std::mem::take(&mut self.prefixes);
-        prefixes.add(ids.iter().map(|&id| (id, self.bag(corpus, &self[id]))), threshold(corpus));
+        let entry =
+            |&id: &UnitId| (id, self.bag(corpus, &self[id]), self[id].threshold(corpus.options));
+        prefixes.add(ids.iter().map(entry));
         self.prefixes = prefixes;
         ids
     }
 
     pub fn remove(&mut self, corpus: Corpus, id: UnitId) {
         let Some(unit) = self.units[id.0 as usize].take() else { return };
-        self.prefixes.remove(id, self.bag(corpus, &unit), threshold(corpus));
+        self.prefixes.remove(id, self.bag(corpus, &unit), unit.threshold(corpus.options));
         self.ids.remove(&unit.turn.identity);
         self.vacant.push(id);
     }
 
     /// The units whose labels allow them to be similar to this one. The relation is symmetric.
     pub fn close_to(&self, corpus: Corpus, id: UnitId) -> Close {
-        let (bag, threshold) = (self.bag(corpus, &self[id]), threshold(corpus));
+        let (bag, threshold) = (self.bag(corpus, &self[id]), self[id].threshold(corpus.options));
         let (sketch, most) =
             (&self.sketches[id.0 as usize], |other| threshold.most_distance(bag.1 + other));
         let mut others = Vec::new();
@@ -108,8 +110,10 @@ impl Table {
             others.sort_by_cached_key(|&other| (self[other].turn < now, self[other].turn));
         }
         let mut close = others.into_iter().filter_map(|other| {
-            let (counts, weight) = self.bag(corpus, &self[other]);
-            Some((other, distance(bag.0, counts, most(weight))?))
+            let (unit, theirs) = (&self[id], &self[other]);
+            let most =
+                unit.threshold_with(theirs, corpus.options)?.most_distance(bag.1 + theirs.weight());
+            Some((other, distance(bag.0, theirs.counts(corpus, &self.ranks), most)?))
         });
         Close {
             units: close.by_ref().take(MAX_CLOSE).collect(),
@@ -130,8 +134,4 @@ impl Table {
     fn bag<'u>(&self, corpus: Corpus, unit: &'u Unit) -> Bag<'u> {
         (unit.counts(corpus, &self.ranks), unit.weight())
     }
-}
-
-pub fn threshold(corpus: Corpus) -> Threshold {
-    Threshold(corpus.options.min_similarity)
 }

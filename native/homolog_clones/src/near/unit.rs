@@ -1,8 +1,10 @@
 //! A unit: all copies of one piece of code that is compared for near misses.
 
 use super::labels::{Count, Ranks, Sketch};
+use super::prefixes::Threshold;
 use super::substance::Substance;
-use crate::file::stir;
+use crate::Options;
+use crate::file::{is_function, stir};
 use crate::span::{Corpus, Span};
 use homolog_core::mass::Mass;
 use homolog_core::outline::{Key, Node, Weight};
@@ -32,7 +34,9 @@ pub struct Unit {
     pub first: Span,
     /// In order.
     pub spans: Vec<Span>,
+    /// That of its heaviest copy.
     pub mass: Mass,
+    pub extent: Extent,
     /// The turn of the representative that took it into its family.
     pub claimed_by: Option<Turn>,
     /// Set if the unit was still free at its turn, and heavy enough to search.
@@ -41,6 +45,15 @@ pub struct Unit {
     counts: OnceLock<Box<[Count]>>,
     #[serde(skip)]
     substance: OnceLock<Box<Substance>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Extent {
+    Part,
+    /// With all its clauses.
+    Function,
+    /// Is compared with other modules alone.
+    Module,
 }
 
 /// What a unit's search leaves behind.
@@ -56,6 +69,10 @@ pub struct Search {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Verdict {
     Similar {
+        score: f64,
+    },
+    /// Two functions that reach only `min_loose_similarity`.
+    Loose {
         score: f64,
     },
     Different,
@@ -75,12 +92,22 @@ impl Unit {
     /// None without spans.
     pub fn new(corpus: Corpus, identity: Key, spans: Vec<Span>) -> Option<Self> {
         let first = spans.iter().copied().min_by_key(|&span| corpus.by_name(span))?;
-        let content = corpus.file(first.file).nodes(first.nodes()).fold(identity, add_to_content);
+        let mass = spans.iter().map(|&span| corpus.mass(span)).max()?;
+        let extent = match is_function(corpus.roots(first)) {
+            true => Extent::Function,
+            false if corpus.is_module(first) => Extent::Module,
+            false => Extent::Part,
+        };
+        // Only the mass of a small unit has a say in how similar another one has to be.
+        let size = u64::from(mass.min(corpus.options.min_fuzzy_mass));
+        let seed = stir(identity, size << 2 | extent as u64);
+        let content = corpus.file(first.file).nodes(first.nodes()).fold(seed, add_to_content);
         Some(Self {
             turn: Turn { weight: Reverse(corpus.census(first).weight), identity },
             content,
             first,
-            mass: spans.iter().map(|&span| corpus.mass(span)).max()?,
+            mass,
+            extent,
             spans,
             claimed_by: None,
             search: None,
@@ -91,6 +118,25 @@ impl Unit {
 
     pub fn weight(&self) -> Weight {
         self.turn.weight.0
+    }
+
+    /// The least similarity that any other unit needs with this one.
+    pub fn threshold(&self, options: &Options) -> Threshold {
+        Threshold(
+            options.similarity_needed([self.mass, Mass::MAX], self.extent == Extent::Function),
+        )
+    }
+
+    pub fn are_functions(&self, other: &Self) -> bool {
+        [self.extent, other.extent] == [Extent::Function; 2]
+    }
+
+    /// None if the two are not compared.
+    pub fn threshold_with(&self, other: &Self, options: &Options) -> Option<Threshold> {
+        let extents = [self.extent, other.extent];
+        let needed = options.similarity_needed([self.mass, other.mass], self.are_functions(other));
+        (self.extent == other.extent || !extents.contains(&Extent::Module))
+            .then_some(Threshold(needed))
     }
 
     /// The rarest label first.

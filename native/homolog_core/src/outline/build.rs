@@ -87,6 +87,11 @@ pub fn own_label(kind: Kind, pool: &Pool) -> Key {
     }
 }
 
+/// The label of a call to the local function or macro `name`.
+pub fn call_label(name: &str) -> Key {
+    xxh3_64_with_seed(name.as_bytes(), Tag::Call as u64)
+}
+
 #[derive(Clone, Copy)]
 struct Visit {
     id: NodeId,

@@ -5,7 +5,7 @@
 mod build;
 pub mod meta;
 
-pub use build::{Outlined, outline, own_label};
+pub use build::{Outlined, call_label, outline, own_label};
 
 use crate::normalize::Numbering;
 use std::ops::Range;

@@ -57,6 +57,10 @@ impl Site {
             NodeId::ROOT => vec![first],
             _ => nodes.children(source.parent(first)).filter(is_within).collect(),
         };
+        // The clauses of a `with` are siblings, as statements are, but no call can stand for them.
+        if roots.len() > 1 && nodes.is_call(source.parent(first), sym::WITH) {
+            return None;
+        }
         let site =
             Self { file, index, module: source.module_around(first), roots, is_function: false };
         (site.range(source)? == range).then_some(site)

@@ -5,7 +5,7 @@
 
 use super::sources::Text;
 use super::{Fix, Home, Need, Plan, Planner, Refusal, lock};
-use homolog_clones::{Document, Family, Fragment};
+use homolog_clones::{Document, Family, Fragment, with_parts};
 use homolog_core::refactor::{Change, Source, Suggestion, verify};
 use homolog_core::source::edit::{self, Edit};
 use rayon::prelude::*;
@@ -58,8 +58,10 @@ impl Planner {
         lock(&self.rounds).layouts.insert(snippet, formatted);
     }
 
-    /// `families` must be in the order of a report, which decides between fixes of one file.
-    pub fn round(&self, families: &[Arc<Family>], home: Option<&Home>) -> Result<Round, Need> {
+    /// `findings` must be in the order of a report, which decides between fixes of one file. Where
+    /// one cannot be fixed as a whole, its parts are tried.
+    pub fn round(&self, findings: &[Arc<Family>], home: Option<&Home>) -> Result<Round, Need> {
+        let families: &Vec<_> = &with_parts(findings).cloned().collect();
         let memory = &mut *lock(&self.rounds);
         loop {
             if memory.waiting.is_empty() {
@@ -86,7 +88,7 @@ impl Planner {
                 let refusal = |it: &Arc<Family>| {
                     Some((it.clone(), *memory.plans[&it.id].fix.as_ref().err()?))
                 };
-                return Ok(Round::Left(families.iter().filter_map(refusal).collect()));
+                return Ok(Round::Left(findings.iter().filter_map(refusal).collect()));
             }
         }
     }

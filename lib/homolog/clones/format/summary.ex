@@ -1,0 +1,63 @@
+defmodule Homolog.Clones.Format.Summary do
+  @moduledoc false
+  # The last lines of the console's report: what was found, and what is not shown.
+
+  import Homolog.Terminal, only: [count: 2, count: 3, inert: 1, number: 1]
+
+  alias Homolog.Clones.Report
+
+  @doc "For all clones, although `report` may have only the best ones."
+  @spec render(Report.t(), Report.types()) :: IO.ANSI.ansidata()
+  def render(%Report{stats: stats} = report, types) do
+    scanned = "#{count(stats.files, "file")} (#{count(stats.lines, "line")})"
+
+    notes = [
+      length(report.clones) < stats.clones &&
+        "Showing the #{number(length(report.clones))} most worth acting on. Use --top 0 to see all, " <>
+          "or mix clones.explain ID for one in full.",
+      stats.left_out > 0 &&
+        "Left out #{count(stats.left_out, "family", "families")} of little worth. " <>
+          "Use --min-worth 0 to see all.",
+      stats.accepted > 0 && "The baseline accepts #{count(stats.accepted, "other clone")}.",
+      stats.notices > 0 &&
+        "#{count(stats.notices, "notice")} for what the baseline's older rules could not find. " <>
+          "Notices fail nothing, and --update-baseline accepts them.",
+      report.stale != [] && stale(report.stale),
+      report.skipped != [] && "Skipped #{count(length(report.skipped), "file")}.",
+      stats.searches_cut_short > 0 &&
+        "The search for near misses ran out of budget for " <>
+          "#{count(stats.searches_cut_short, "piece")} of code, so some may be missing."
+    ]
+
+    [verdict(report, types, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
+  end
+
+  defp stale(entries) do
+    [
+      "#{count(length(entries), "stale entry", "stale entries")} in the baseline, which --update-baseline removes:"
+      | for(
+          entry <- entries,
+          do: ["\n  ", inert("#{entry.id}  #{Enum.join(entry.places, ", ")}")]
+        )
+    ]
+  end
+
+  defp verdict(%Report{clones: [], stats: stats}, _types, scanned) do
+    [:green, "No #{if stats.duplicated_lines > 0, do: "new "}clones in #{scanned}.", :reset]
+  end
+
+  defp verdict(%Report{stats: stats}, types, scanned) do
+    kinds = [type_i: "identical", type_ii: "renamed", type_iii: "edited"]
+
+    by_kind =
+      Enum.join(
+        for({type, name} <- kinds, types[type] > 0, do: "#{number(types[type])} #{name}"),
+        ", "
+      )
+
+    [
+      [:bright, "#{count(stats.clones, "clone")} in #{scanned}", :reset, ": #{by_kind}.\n"],
+      "#{count(stats.duplicated_lines, "line is", "lines are")} duplicated (#{stats.duplicated_percent}%)."
+    ]
+  end
+end

@@ -1,0 +1,21 @@
+//! The editions of the detection rules. A baseline names the one that wrote it, and a finding that
+//! its edition could not have reported fails no gate.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Edition(u32);
+
+impl Edition {
+    /// Has no small clones, no runs of pipeline stages or `with` clauses, and no whole modules.
+    pub const FIRST: Self = Self(1);
+    pub const CURRENT: Self = Self(2);
+
+    pub(crate) fn first() -> Self {
+        Self::FIRST
+    }
+
+    pub(crate) fn current() -> Self {
+        Self::CURRENT
+    }
+}

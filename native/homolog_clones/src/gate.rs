@@ -1,0 +1,104 @@
+//! Decides which findings are reported: those that the baseline does not accept, on changed lines.
+
+use crate::baseline::{Baseline, Entry};
+use crate::coverage::Coverage;
+use crate::findings::by_size;
+use crate::{Edition, Family, Fragment, Index};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// What a finding must pass to be reported.
+#[derive(Default)]
+pub struct Gate {
+    pub baseline: Option<Baseline>,
+    /// Under `--since`, the changed lines of each file by its name. An empty range stands before
+    /// the line that follows a removal.
+    pub changed_lines: Option<FxHashMap<String, Vec<Range<u32>>>>,
+}
+
+/// What a baseline makes of a project's findings. Those that it does not name are new.
+#[derive(Default)]
+pub(crate) struct Verdict {
+    /// Their ids.
+    pub accepted: FxHashSet<String>,
+    /// The ids of those that the baseline's edition could not have reported.
+    pub notices: FxHashSet<String>,
+    /// The entries that none needed.
+    pub stale: Vec<Entry>,
+}
+
+impl Gate {
+    pub(crate) fn sees(&self, finding: &Family) -> bool {
+        let Some(changed) = &self.changed_lines else { return true };
+        finding.fragments.iter().any(|Fragment { document, place, .. }| {
+            let touches =
+                |lines: &Range<u32>| lines.start <= place.end.line && lines.end > place.start.line;
+            changed.get(&document.name).is_some_and(|hunks| hunks.iter().any(touches))
+        })
+    }
+
+    pub(crate) fn is_of_first_edition(&self) -> bool {
+        self.baseline.as_ref().is_some_and(|baseline| baseline.edition == Edition::FIRST)
+    }
+
+    /// `families` are all that there are, whatever their worth, and `findings` were folded from them.
+    pub(crate) fn judge<'f>(
+        &self,
+        index: &Index,
+        families: impl Iterator<Item = &'f Arc<Family>>,
+        findings: &[Arc<Family>],
+    ) -> Verdict {
+        let Some(baseline) = &self.baseline else { return Verdict::default() };
+        if let Some(families) = index.families_of_first_edition() {
+            return judge_by_first_edition(baseline, index, by_size(families.iter()), findings);
+        }
+        let (accepted, stale) = baseline.judge(index.corpus(), &by_size(families));
+        let is_accepted = |it: &&Arc<Family>| it.members().all(|it| accepted.contains(&it.id));
+        let accepted = findings.iter().filter(is_accepted).map(|it| it.id.clone()).collect();
+        Verdict { accepted, stale, notices: FxHashSet::default() }
+    }
+}
+
+/// The baseline is held against what its own edition finds, so no finding fails unless that edition
+/// fails too. Each family that fails there makes one finding new: the one that it overlaps most.
+fn judge_by_first_edition(
+    baseline: &Baseline,
+    index: &Index,
+    families: Vec<Arc<Family>>,
+    findings: &[Arc<Family>],
+) -> Verdict {
+    let (accepted, stale) = baseline.judge(index.corpus(), &families);
+    let (old, failing): (Vec<_>, Vec<_>) =
+        families.iter().partition(|it| accepted.contains(&it.id));
+    let mut by_file: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (number, finding) in findings.iter().enumerate() {
+        finding
+            .fragments
+            .iter()
+            .for_each(|it| by_file.entry(it.span.file).or_default().push((number, it)));
+    }
+    let successor = |family: &Arc<Family>| {
+        // By finding, how many of the family's copies it overlaps, and by how many bytes.
+        let mut overlaps: FxHashMap<usize, (usize, u64)> = FxHashMap::default();
+        for fragment in &family.fragments {
+            let nearby = by_file.get(&fragment.span.file).into_iter().flatten();
+            for (number, other) in nearby.filter(|(_, other)| other.overlap(fragment) > 0) {
+                let (copies, bytes) = overlaps.entry(*number).or_default();
+                (*copies, *bytes) = (*copies + 1, *bytes + u64::from(other.overlap(fragment)));
+            }
+        }
+        let best =
+            overlaps.into_iter().map(|(number, overlap)| (overlap, &findings[number].id)).max();
+        best.filter(|((copies, _), _)| *copies > 1).map(|(_, id)| id)
+    };
+    let new: FxHashSet<_> = failing.into_iter().filter_map(successor).collect();
+    let known = Coverage::from_iter(old.into_iter().flat_map(|family| &family.fragments));
+    let mut verdict = Verdict { stale, ..Verdict::default() };
+    for finding in findings.iter().filter(|finding| !new.contains(&finding.id)) {
+        let is_known = finding.fragments.iter().all(|fragment| known.holds(fragment));
+        if is_known { &mut verdict.accepted } else { &mut verdict.notices }
+            .insert(finding.id.clone());
+    }
+    verdict
+}

@@ -1,0 +1,130 @@
+//! How likely a maintainer is to act on a family: to merge its copies, or to keep them in step.
+//!
+//! It is a logistic model. Each [`Term`] adds its weight times its amount to a sum, and the worth is
+//! `1 / (1 + e^-sum)`. Every amount comes from the copies alone, so no edit elsewhere changes it.
+//! docs/worth.md says how the weights were found.
+
+mod amounts;
+mod contrast;
+mod makeup;
+
+use crate::span::{Corpus, Span};
+use amounts::Amounts;
+use serde::Serialize;
+use std::cmp::Reverse;
+
+/// `Homolog.Clones.Format.Worth` words these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Term {
+    Base,
+    Mass,
+    Clause,
+    Steps,
+    Calls,
+    Helper,
+    Series,
+    Module,
+    SmallWanted,
+    Functions,
+    Parameters,
+    OtherWords,
+    Edits,
+    Siblings,
+    Recursion,
+    Declaration,
+    Plumbing,
+    Action,
+    Migration,
+    TestCase,
+}
+
+const WEIGHTS: [(Term, f32); 20] = [
+    (Term::Base, -9.45),
+    (Term::Mass, 0.85),
+    (Term::Clause, 0.55),
+    (Term::Steps, 0.55),
+    (Term::Calls, 0.65),
+    (Term::Helper, 0.75),
+    (Term::Series, 0.7),
+    (Term::Module, 1.0),
+    (Term::SmallWanted, 2.5),
+    (Term::Functions, -1.35),
+    (Term::Parameters, -47.0),
+    (Term::OtherWords, -0.5),
+    (Term::Edits, -9.0),
+    (Term::Siblings, -1.45),
+    (Term::Recursion, -1.9),
+    (Term::Declaration, -1.6),
+    (Term::Plumbing, -2.8),
+    (Term::Action, -0.6),
+    (Term::Migration, -3.0),
+    (Term::TestCase, -4.0),
+];
+
+/// The most that a finding is worth if a better one is on some of the same lines.
+const MAX_REPEAT_WORTH: f64 = 0.6;
+/// So many of the functions of a run are also judged alone.
+const MAX_JUDGED_ALONE: usize = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Worth {
+    /// In the order of [`WEIGHTS`].
+    amounts: [f32; WEIGHTS.len()],
+    value: f64,
+    pub is_repeat: bool,
+}
+
+impl Worth {
+    /// The first of `spans` is the one that the others are equal or similar to.
+    pub(crate) fn of(corpus: Corpus, spans: &[Span], similarity: f64) -> Self {
+        // A run hides the functions in it, so it is worth no less than the best of them.
+        let functions =
+            if similarity < 1.0 { Vec::new() } else { heaviest_functions(corpus, spans) };
+        let alone = functions.iter().map(|spans| Self::measure(corpus, spans, similarity));
+        let better = |best: Self, other: Self| if other.value > best.value { other } else { best };
+        alone.fold(Self::measure(corpus, spans, similarity), better)
+    }
+
+    fn measure(corpus: Corpus, spans: &[Span], similarity: f64) -> Self {
+        let measured = Amounts::new(corpus, spans, similarity);
+        let amounts = WEIGHTS.map(|(term, _)| measured.of(term) as f32);
+        let unsummed = Self { amounts, value: 0.0, is_repeat: false };
+        let sum: f64 = unsummed.terms().map(|(_, _, added)| added).sum();
+        Self { value: (100.0 / (1.0 + (-sum).exp())).round() / 100.0, ..unsummed }
+    }
+
+    /// From 0 to 1, in hundredths.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// Each term that counts, with its amount and what that adds to the sum.
+    pub fn terms(&self) -> impl Iterator<Item = (Term, f64, f64)> {
+        let counting = WEIGHTS.into_iter().zip(self.amounts).filter(|&(_, amount)| amount != 0.0);
+        counting.map(|((term, weight), amount)| (term, amount.into(), (weight * amount).into()))
+    }
+
+    /// None if that would not lower it.
+    pub(crate) fn as_repeat(&self) -> Option<Self> {
+        let lowered = Self { value: MAX_REPEAT_WORTH, is_repeat: true, ..*self };
+        (self.value > MAX_REPEAT_WORTH).then_some(lowered)
+    }
+}
+
+/// For equal runs of several functions, the copies of each of the heaviest ones.
+fn heaviest_functions(corpus: Corpus, spans: &[Span]) -> Vec<Vec<Span>> {
+    let first = spans[0];
+    let mut functions = corpus.file(first.file).functions(first.nodes());
+    functions.retain(|nodes| *nodes != first.nodes());
+    functions.sort_by_key(|nodes| Reverse(nodes.len()));
+    // Equal copies have equal trees, so a function lies at the same offset in each.
+    let copies = |nodes: &std::ops::Range<usize>| {
+        let (start, end) = (nodes.start as u32 - first.start, nodes.end as u32 - first.start);
+        spans
+            .iter()
+            .map(|it| Span { start: it.start + start, end: it.start + end, ..*it })
+            .collect()
+    };
+    functions.iter().take(MAX_JUDGED_ALONE).map(copies).collect()
+}
