@@ -1,57 +1,97 @@
-# Samples reported families, and counts those that the labels call duplicated logic.
-Code.require_file("support/corpus.exs", __DIR__)
+# Samples what is reported for real projects, and counts the reports that are labelled worth acting on.
+Code.require_file("support/detectors.exs", __DIR__)
+Code.require_file("support/repositories.exs", __DIR__)
 
 defmodule Bench.Precision do
-  @usage "mix run bench/precision.exs [--seed 3] [--size 100] [--labels FILE] [--show] FOLDER..."
-  @switches [seed: :integer, size: :integer, labels: :string, show: :boolean]
-  @defaults %{seed: 3, size: 100, labels: Path.join(__DIR__, "precision_labels.tsv"), show: false}
-  @shown_fragments 3
+  alias Bench.{Detectors, Repositories}
+
+  @usage "mix run bench/precision.exs [--use report|tuning] [--seed 2] [--size 100] [--labels FILE] " <>
+           "[--unlabelled FILE] #{Detectors.usage()} REPOSITORIES"
+  @switches [use: :string, seed: :integer, size: :integer, labels: :string, unlabelled: :string]
+  @first 5
+  @shown_copies 3
+  @shown_lines 60
 
   def run(arguments) do
-    {options, folders} = OptionParser.parse!(arguments, strict: @switches)
-    options = Enum.into(options, @defaults)
-    labels = read_labels(options.labels)
+    {options, rest} = OptionParser.parse!(arguments, strict: @switches ++ Detectors.switches())
 
-    families =
-      for folder <- Bench.Corpus.folders!(folders, @usage),
-          clone <- Homolog.Clones.analyze(folder, config: false).clones,
-          do: %{folder: folder, clone: clone, verdict: labels[clone.id]}
+    folder =
+      with [folder] <- rest, do: Path.expand(folder), else: (_ -> Mix.raise("usage: #{@usage}"))
 
-    # By a hash of the id, so that a change to the detector replaces little of the sample.
-    sample =
-      families
-      |> Enum.sort_by(&:erlang.md5("#{options.seed} #{&1.clone.id}"))
-      |> Enum.take(options.size)
+    options =
+      options ++ [use: "report", seed: 2, size: 100, labels: Repositories.data("labels.tsv")]
 
-    if options.show, do: for(%{verdict: nil, clone: clone} <- sample, do: show(clone))
-    IO.puts("#{length(families)} families, #{length(sample)} sampled")
-    for {name, part} <- Enum.group_by(sample, & &1.folder), do: print(name, part)
-    for {name, part} <- Enum.group_by(sample, & &1.clone.type), do: print(name, part)
-    print("all", sample)
+    labels = Map.new(Repositories.table(options[:labels]), &{{&1.project, &1.id}, &1.label})
+    detectors = Detectors.chosen(options)
+
+    findings =
+      for %{repo: repo} = project <- Repositories.table(Repositories.data("projects.tsv")),
+          project.use == options[:use],
+          finding <- Repositories.at(folder, repo, project.commit, &scan(&1, detectors)) do
+        name = Path.basename(repo)
+        Map.merge(finding, %{project: name, label: labels[{name, finding.id}]})
+      end
+
+    judged = Enum.flat_map(detectors, fn {name, _} -> judge(name, findings, options) end)
+    if path = options[:unlabelled], do: File.write!(path, unlabelled(judged))
   end
 
-  defp read_labels(path) do
-    for line <- String.split(File.read!(path), "\n", trim: true),
-        not String.starts_with?(line, "#"),
-        into: %{},
-        do: line |> String.split("\t") |> List.to_tuple()
-  end
-
-  defp show(clone) do
-    IO.puts("=== #{clone.id} #{clone.type}, #{length(clone.fragments)} copies")
-
-    for fragment <- Enum.take(clone.fragments, @shown_fragments) do
-      margin = String.duplicate(" ", fragment.column - 1)
-      IO.puts("--- #{fragment.file}:#{fragment.line}\n#{margin}#{fragment.source}")
+  defp scan(folders, detectors) do
+    for {name, detector} <- detectors,
+        findings = detector.(folders),
+        {finding, before} <- Enum.with_index(findings) do
+      first? = before < @first
+      repeat? = first? and Enum.any?(Enum.take(findings, before), &overlap?(&1, finding))
+      Map.merge(finding, %{detector: name, first?: first?, repeat?: repeat?, code: code(finding)})
     end
   end
 
-  defp print(name, part) do
-    count = fn verdict -> Enum.count(part, &(&1.verdict == verdict)) end
+  defp overlap?(left, right) do
+    Enum.any?(
+      for {file, ours} <- left.places,
+          {^file, theirs} <- right.places,
+          do: not Range.disjoint?(ours, theirs)
+    )
+  end
+
+  # Returns the findings that the figures rest on.
+  defp judge(name, findings, options) do
+    own = Enum.filter(findings, &(&1.detector == name))
+    # By a hash of the id, so that a change to a detector replaces little of its sample.
+    sample =
+      own |> Enum.sort_by(&:erlang.md5("#{options[:seed]} #{&1.id}")) |> Enum.take(options[:size])
+
+    first = Enum.filter(own, & &1.first?)
+
+    IO.puts("#{name}: #{length(own)} reports")
+    IO.puts("  sampled: #{tally(sample)}")
 
     IO.puts(
-      "#{name}: #{count.("clone")} clones, #{count.("noise")} noise, #{count.(nil)} unlabelled"
+      "  first #{@first} of each project: #{tally(first)}, #{Enum.count(first, & &1.repeat?)} repeats"
     )
+
+    sample ++ first
+  end
+
+  defp tally(findings) do
+    count = fn label -> Enum.count(findings, &(&1.label == label)) end
+    "#{count.("act")} of #{length(findings)} worth acting on, #{count.(nil)} unlabelled"
+  end
+
+  # The order and the text say nothing of the detector, the worth or the rank.
+  defp unlabelled(findings) do
+    for %{label: nil} = it <-
+          findings |> Enum.uniq_by(&{&1.project, &1.id}) |> Enum.sort_by(& &1.id),
+        do: ["=== #{it.project} #{it.id}: #{length(it.places)} copies\n", it.code, "\n"]
+  end
+
+  defp code(finding) do
+    for {file, lines} <- Enum.take(finding.places, @shown_copies) do
+      all = file |> File.read!() |> String.split("\n")
+      shown = Enum.slice(all, lines.first - 1, min(Range.size(lines), @shown_lines))
+
+      "--- #{Path.relative_to_cwd(file)}:#{lines.first}-#{lines.last}\n#{Enum.join(shown, "\n")}\n"
+    end
   end
 end
 

@@ -1,11 +1,13 @@
 # Pastes edited copies of real functions into new files, and counts those that a scan finds.
 Code.require_file("support/corpus.exs", __DIR__)
+Code.require_file("support/detectors.exs", __DIR__)
 Code.require_file("support/edits.exs", __DIR__)
 
 defmodule Bench.Recall do
-  alias Bench.{Corpus, Edits}
+  alias Bench.{Corpus, Detectors, Edits}
 
-  @usage "mix run bench/recall.exs [--seed 1] [--each 50] [--min-mass 60] [--edit-share 0.25] [--misses] FOLDER..."
+  @usage "mix run bench/recall.exs [--seed 1] [--each 50] [--min-mass 60] [--edit-share 0.25] [--misses] " <>
+           "#{Detectors.usage()} FOLDER..."
   @switches [
     seed: :integer,
     each: :integer,
@@ -16,7 +18,8 @@ defmodule Bench.Recall do
   @defaults %{seed: 1, each: 50, min_mass: 60, edit_share: 0.25, misses: false}
 
   def run(arguments) do
-    {options, folders} = OptionParser.parse!(arguments, strict: @switches)
+    {options, folders} = OptionParser.parse!(arguments, strict: @switches ++ Detectors.switches())
+    detectors = Detectors.chosen(options)
     options = Enum.into(options, @defaults)
     :rand.seed(:exsss, options.seed)
 
@@ -27,18 +30,26 @@ defmodule Bench.Recall do
     File.mkdir_p!(folder)
 
     copies = inject(Enum.shuffle(heavy), donors(functions), folder, options)
-    clones = Homolog.Clones.analyze([folder | folders], config: false).clones
-    results = for copy <- copies, do: Map.put(copy, :found?, Enum.any?(clones, &finds?(&1, copy)))
 
+    for {name, detector} <- detectors,
+        do: judge(name, detector.([folder | folders]), copies, options)
+
+    unless options.misses, do: File.rm_rf!(folder)
+  end
+
+  defp judge(name, findings, copies, options) do
+    places = &for({path, lines} <- [&1.original, &1.copy], do: {Path.expand(path), lines})
+
+    results =
+      for copy <- copies, do: Map.put(copy, :found?, Detectors.finds?(findings, places.(copy)))
+
+    IO.puts(name)
     for edit <- Edits.names(), do: print(edit, Enum.filter(results, &(&1.edit == edit)))
     print(:all, results)
 
-    if options.misses do
-      for %{found?: false, original: {path, lines}, copy: {copy, _}} = miss <- results,
-          do: IO.puts("#{miss.edit}: #{path}:#{lines.first} #{copy}:2")
-    else
-      File.rm_rf!(folder)
-    end
+    for %{found?: false, original: {path, lines}, copy: {copy, _}} = miss <- results,
+        options.misses,
+        do: IO.puts("#{miss.edit}: #{path}:#{lines.first} #{copy}:2")
   end
 
   # The clauses of each function that stands directly in a module.
@@ -123,16 +134,6 @@ defmodule Bench.Recall do
       original: {path, Enum.min(lines)..Enum.max(lines)},
       copy: {copy_path, copy_lines}
     }
-  end
-
-  # One family must hold most of the original and most of the copy.
-  defp finds?(clone, %{original: original, copy: copy}) do
-    Enum.all?([copy, original], fn {path, lines} ->
-      Enum.any?(clone.fragments, fn fragment ->
-        shared = min(fragment.end_line, lines.last) - max(fragment.line, lines.first) + 1
-        2 * shared > Range.size(lines) and fragment.file == Homolog.Paths.shown(path)
-      end)
-    end)
   end
 
   defp print(name, results) do
