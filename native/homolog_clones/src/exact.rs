@@ -5,7 +5,7 @@
 
 use crate::postings::{Change, Postings};
 use crate::runs::{self, Position};
-use crate::span::{Candidate, Corpus, Origin, Proposal, Span};
+use crate::span::{Candidate, Corpus, Hides, Origin, Proposal, Span};
 use crate::trivial::is_trivial;
 use homolog_core::outline::Key;
 use rayon::prelude::*;
@@ -67,7 +67,7 @@ impl Exact {
                 spans,
                 identities: vec![identity],
                 similarity: 1.0,
-                hides_smaller: true,
+                hides: Hides::All,
             },
         )
     }

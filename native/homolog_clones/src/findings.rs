@@ -86,14 +86,13 @@ impl Findings {
         // By id, each finding that may be reported otherwise than before, or None for one that is gone.
         let mut doubtful: FxHashMap<_, _> =
             refolded.before.iter().map(|it| (it.id.clone(), None)).collect();
-        let mut standing = refolded.after;
+        let mut current = refolded.after;
         // Families compete for a baseline's entries, so a change to one can affect any other.
         if must_judge {
-            standing = self.all(index).cloned().collect();
-            self.verdict = self.gate.judge(index, self.families.values(), &standing);
+            current = self.folds.findings().cloned().collect();
+            self.verdict = self.gate.judge(index, self.families.values(), &current);
         }
-        standing.retain(|finding| is_worthwhile(index, finding));
-        doubtful.extend(standing.into_iter().map(|it| (it.id.clone(), Some(it))));
+        doubtful.extend(current.into_iter().map(|it| (it.id.clone(), Some(it))));
         self.settle(doubtful)
     }
 
@@ -118,11 +117,6 @@ impl Findings {
             *findings = by_size(findings.iter());
         }
         changes
-    }
-
-    /// Before the gate, in no order.
-    fn all(&self, index: &Index) -> impl Iterator<Item = &Arc<Family>> {
-        self.folds.findings().filter(|finding| is_worthwhile(index, finding))
     }
 
     /// A finding that passes the gate.
@@ -151,21 +145,18 @@ impl Findings {
             index.files().map(|file| (file.document.name.clone(), file.line_count())).collect();
         files.sort_unstable();
         let lines = files.iter().map(|&(_, lines)| u64::from(lines)).sum::<u64>();
-        let duplicated_lines = duplicated_lines(index.corpus(), self.all(index));
+        let duplicated_lines = duplicated_lines(index.corpus(), self.folds.findings());
         let is_notice =
             |it: &&Arc<Family>| self.verdict.notices.contains(&it.id) && self.gate.sees(it);
-        let notices = by_size(self.all(index).filter(is_notice));
-        let everything =
-            self.families.values().chain(self.folds.findings().filter(|it| it.worth.is_repeat));
+        let notices = by_size(self.folds.findings().filter(is_notice));
+        let is_left_out = |it: &&Arc<Family>| !is_worthwhile(index, it) && self.gate.sees(it);
         let stats = Stats {
             files: files.len(),
             lines,
             clones: self.reported.len(),
             accepted: self.verdict.accepted.len(),
             notices: notices.len(),
-            left_out: everything
-                .filter(|it| !is_worthwhile(index, it) && self.gate.sees(it))
-                .count(),
+            left_out: self.families.values().filter(is_left_out).count(),
             duplicated_lines,
             duplicated_percent: (1e4 * duplicated_lines as f64 / lines.max(1) as f64).round()
                 / 100.0,

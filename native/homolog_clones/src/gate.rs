@@ -38,10 +38,6 @@ impl Gate {
         })
     }
 
-    pub(crate) fn is_of_first_edition(&self) -> bool {
-        self.baseline.as_ref().is_some_and(|baseline| baseline.edition == Edition::FIRST)
-    }
-
     /// `families` are all that there are, whatever their worth, and `findings` were folded from them.
     pub(crate) fn judge<'f>(
         &self,
@@ -50,27 +46,40 @@ impl Gate {
         findings: &[Arc<Family>],
     ) -> Verdict {
         let Some(baseline) = &self.baseline else { return Verdict::default() };
-        if let Some(families) = index.families_of_first_edition() {
-            return judge_by_first_edition(baseline, index, by_size(families.iter()), findings);
+        if baseline.edition == Edition::FIRST {
+            return judge_by_first_edition(baseline, index, findings);
         }
-        let (accepted, stale) = baseline.judge(index.corpus(), &by_size(families));
-        let is_accepted = |it: &&Arc<Family>| it.members().all(|it| accepted.contains(&it.id));
-        let accepted = findings.iter().filter(is_accepted).map(|it| it.id.clone()).collect();
-        Verdict { accepted, stale, notices: FxHashSet::default() }
+        let families = by_size(families);
+        let (accepted, stale) = baseline.judge(index.corpus(), &families);
+        // A family that fails may be worth too little to report, and leaves its entry unspent. That
+        // entry must not pay for a new copy among its fragments, so such a copy needs its own.
+        let failing = families.iter().filter(|family| !accepted.contains(&family.id));
+        let failing = Coverage::from_iter(failing.flat_map(|family| &family.fragments));
+        let entries: FxHashSet<_> = baseline.clones.iter().map(|entry| &entry.id).collect();
+        let passes = |family: &Family| {
+            accepted.contains(&family.id)
+                && (entries.contains(&family.id)
+                    || !family.fragments.iter().all(|it| failing.holds(it)))
+        };
+        let passing = findings.iter().filter(|finding| finding.members().all(passes));
+        Verdict {
+            accepted: passing.map(|it| it.id.clone()).collect(),
+            stale,
+            notices: FxHashSet::default(),
+        }
     }
 }
 
 /// The baseline is held against what its own edition finds, so no finding fails unless that edition
 /// fails too. Each family that fails there makes one finding new: the one that it overlaps most.
-fn judge_by_first_edition(
-    baseline: &Baseline,
-    index: &Index,
-    families: Vec<Arc<Family>>,
-    findings: &[Arc<Family>],
-) -> Verdict {
+fn judge_by_first_edition(baseline: &Baseline, index: &Index, findings: &[Arc<Family>]) -> Verdict {
+    let families = by_size(index.families_of_first_edition().iter());
     let (accepted, stale) = baseline.judge(index.corpus(), &families);
     let (old, failing): (Vec<_>, Vec<_>) =
         families.iter().partition(|it| accepted.contains(&it.id));
+    let known = Coverage::from_iter(old.into_iter().flat_map(|family| &family.fragments));
+    let is_known =
+        |finding: &Family| finding.fragments.iter().all(|fragment| known.holds(fragment));
     let mut by_file: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for (number, finding) in findings.iter().enumerate() {
         finding
@@ -88,17 +97,17 @@ fn judge_by_first_edition(
                 (*copies, *bytes) = (*copies + 1, *bytes + u64::from(other.overlap(fragment)));
             }
         }
-        let best =
-            overlaps.into_iter().map(|(number, overlap)| (overlap, &findings[number].id)).max();
-        best.filter(|((copies, _), _)| *copies > 1).map(|(_, id)| id)
+        // Known code is to blame only for a family that has no copy elsewhere.
+        overlaps.retain(|&number, &mut (copies, _)| {
+            copies >= family.fragments.len() || copies > 1 && !is_known(&findings[number])
+        });
+        overlaps.into_iter().map(|(number, overlap)| (overlap, &findings[number].id)).max()
     };
-    let new: FxHashSet<_> = failing.into_iter().filter_map(successor).collect();
-    let known = Coverage::from_iter(old.into_iter().flat_map(|family| &family.fragments));
+    let new: FxHashSet<_> = failing.into_iter().filter_map(successor).map(|(_, id)| id).collect();
     let mut verdict = Verdict { stale, ..Verdict::default() };
     for finding in findings.iter().filter(|finding| !new.contains(&finding.id)) {
-        let is_known = finding.fragments.iter().all(|fragment| known.holds(fragment));
-        if is_known { &mut verdict.accepted } else { &mut verdict.notices }
-            .insert(finding.id.clone());
+        let ids = if is_known(finding) { &mut verdict.accepted } else { &mut verdict.notices };
+        ids.insert(finding.id.clone());
     }
     verdict
 }

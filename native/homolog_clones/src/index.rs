@@ -2,9 +2,9 @@
 
 use crate::family::Family;
 use crate::file::File;
-use crate::searches::{Keys, Searches};
+use crate::searches::{self, Searches};
 use crate::span::{Corpus, FileId, Origin};
-use crate::{Document, Gate, Options};
+use crate::{Document, Options};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -15,7 +15,6 @@ pub struct Index {
     pub(crate) ids: FxHashMap<String, FileId>,
     pub(crate) files: Vec<Option<File>>,
     pub(crate) searches: Searches,
-    pub(crate) first_edition: Option<(Options, Searches)>,
 }
 
 /// The families that an update may have changed, for [`crate::Findings`] to look at.
@@ -29,7 +28,6 @@ impl Index {
             ids: FxHashMap::default(),
             files: Vec::new(),
             searches: Searches::default(),
-            first_edition: None,
         }
     }
 
@@ -61,42 +59,19 @@ impl Index {
             }
         }
         let before = self.searches.prepare(self.corpus(), &changed);
-        let first_before = self.first_edition.as_ref().map(|(options, searches)| {
-            searches.prepare(Corpus { files: &self.files, options }, &changed)
-        });
         for (id, file) in changed.iter().zip(new_files) {
             self.files[id.0 as usize] = file;
-        }
-        if let Some(((options, searches), before)) = self.first_edition.as_mut().zip(first_before) {
-            searches.update(Corpus { files: &self.files, options }, &changed, before);
         }
         let corpus = Corpus { files: &self.files, options: &self.options };
         Touched(self.searches.update(corpus, &changed, before))
     }
 
-    /// Must be called before [`crate::Findings`] takes `gate`. For as long as the baseline is of the
-    /// first edition, the index also searches by that edition's rules.
-    pub fn prepare_for(&mut self, gate: &Gate) {
-        let start = || {
-            let (options, mut searches) = (self.options.first_edition(), Searches::default());
-            let all: Vec<_> = (0..self.files.len() as u32).map(FileId).collect();
-            searches.update(
-                Corpus { files: &self.files, options: &options },
-                &all,
-                Keys::default(),
-            );
-            (options, searches)
-        };
-        let running = self.first_edition.take();
-        self.first_edition = gate.is_of_first_edition().then(|| running.unwrap_or_else(start));
-    }
-
-    /// What the first edition would have reported, if that is followed.
-    pub(crate) fn families_of_first_edition(&self) -> Option<Vec<Arc<Family>>> {
-        let (options, Searches { selection, .. }) = self.first_edition.as_ref()?;
-        let corpus = Corpus { files: &self.files, options };
+    /// What the first edition would report. Unlike an update, this searches all the files.
+    pub(crate) fn families_of_first_edition(&self) -> Vec<Arc<Family>> {
+        let corpus = Corpus { files: &self.files, options: &self.options.first_edition() };
+        let selection = searches::by_first_edition(corpus);
         let kept: Vec<_> = selection.all_kept().filter_map(|it| selection.kept(it)).collect();
-        Some(kept.into_par_iter().map(|it| Arc::new(Family::new(corpus, it))).collect())
+        kept.into_par_iter().map(|it| Arc::new(Family::new(corpus, it))).collect()
     }
 
     /// Every family, as if all had just been found.

@@ -3,7 +3,7 @@
 //! Whether one is kept depends only on the kept ones before it that lie over its anchor, the middle
 //! of its representative. So a change is passed on from larger to smaller, and only where they meet.
 
-use crate::span::{Candidate, FileId, Origin, Proposal, Span};
+use crate::span::{Candidate, FileId, Hides, Origin, Proposal, Span};
 use homolog_core::outline::Key;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -120,8 +120,14 @@ impl Selection {
             let spans = &larger.candidate.spans;
             let covered =
                 |span: Span| span.overlapping(spans).map(|it| it.overlap(span)).sum::<u32>();
+            let is_among = || candidate.spans.iter().all(|span| spans.binary_search(span).is_ok());
+            let hides = match larger.candidate.hides {
+                Hides::All => true,
+                Hides::Parts => candidate.similarity < 1.0 || !is_among(),
+                Hides::Nothing => false,
+            };
             larger.precedence < *precedence
-                && larger.candidate.hides_smaller
+                && hides
                 && covered(anchor) > 0
                 && candidate.spans.iter().all(|&span| 4 * covered(span) >= 3 * span.size())
         })

@@ -60,6 +60,6 @@ impl Index {
             parts.map(|part| if let Content::File(file) = part { Some(file) } else { None });
         let files = files.collect::<Option<Vec<_>>>().filter(|files| files.len() == ids.len())?;
         let searches = Searches { exact, near, selection };
-        Some(Self { options, ids, files, searches, first_edition: None })
+        Some(Self { options, ids, files, searches })
     }
 }

@@ -3,10 +3,10 @@
 use crate::exact::Exact;
 use crate::file::{File, Piece, RegionKind};
 use crate::maximal::Selection;
-use crate::near::Near;
+use crate::near::{self, Near};
 use crate::postings::Change;
-use crate::span::{Candidate, Corpus, FileId, Origin, Span};
-use crate::{Edition, runs};
+use crate::runs;
+use crate::span::{Candidate, Corpus, FileId, Origin, Proposal, Span};
 use homolog_core::outline::Key;
 
 #[derive(Default)]
@@ -17,7 +17,6 @@ pub struct Searches {
 }
 
 /// What some files put into the postings of the searches.
-#[derive(Default)]
 pub struct Keys {
     wholes: Vec<(Key, Span)>,
     starts: Vec<(Key, runs::Position)>,
@@ -43,11 +42,33 @@ impl Searches {
             || self.near.update(corpus, units),
         );
         proposals.extend(near);
-        for (_, candidate) in &mut proposals {
-            candidate.take_if(|candidate| !is_wanted(corpus, candidate));
-        }
-        self.selection.update(proposals)
+        select(corpus, &mut self.selection, proposals)
     }
+}
+
+/// The maximal candidates by the rules of the first edition, which must be those of `corpus`.
+pub fn by_first_edition(corpus: Corpus) -> Selection {
+    let all: Vec<_> = (0..corpus.files.len() as u32).map(FileId).collect();
+    let Keys { wholes, starts, units } = Keys::of(corpus, &all).of_first_edition(corpus);
+    let (wholes, starts) = (
+        Change { removed: Vec::new(), added: wholes },
+        Change { removed: Vec::new(), added: starts },
+    );
+    let (mut proposals, near) = rayon::join(
+        || Exact::default().update(corpus, wholes, starts),
+        || near::first_edition::proposals(corpus, units),
+    );
+    proposals.extend(near);
+    let mut selection = Selection::default();
+    select(corpus, &mut selection, proposals);
+    selection
+}
+
+fn select(corpus: Corpus, selection: &mut Selection, mut proposals: Vec<Proposal>) -> Vec<Origin> {
+    for (_, candidate) in &mut proposals {
+        candidate.take_if(|candidate| !is_wanted(corpus, candidate));
+    }
+    selection.update(proposals)
 }
 
 fn is_wanted(corpus: Corpus, candidate: &Candidate) -> bool {
@@ -71,8 +92,7 @@ impl Keys {
         let starts = || present.clone().flat_map(|(id, file)| runs::starts(id, file)).collect();
         let (starts, (wholes, units)) =
             rayon::join(starts, || (spans(|file| &file.wholes), spans(|file| &file.units)));
-        let keys = Self { wholes, starts, units };
-        if corpus.options.edition == Edition::FIRST { keys.of_first_edition(corpus) } else { keys }
+        Self { wholes, starts, units }
     }
 
     /// Files are read by the current rules, which add pieces to those of the first edition.

@@ -70,9 +70,19 @@ pub struct Candidate {
     pub identities: Vec<Key>,
     /// The lowest, against the representative.
     pub similarity: f64,
-    /// False for the near misses that are small, loose or whole modules. Such a one is often worth
-    /// less than an exact copy within it.
-    pub hides_smaller: bool,
+    pub hides: Hides,
+}
+
+/// Which of the smaller candidates that a candidate covers are dropped for it.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Hides {
+    All,
+    /// All but the exact copies among its own fragments. A function that is pasted as it is may be
+    /// worth much, although its family of edited copies is worth little.
+    Parts,
+    /// For the near misses that are small, loose or whole modules. Such a one is often worth less
+    /// than any exact copy within it.
+    Nothing,
 }
 
 /// What an origin proposes after an update, in place of what it proposed before.

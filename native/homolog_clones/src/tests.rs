@@ -159,31 +159,32 @@ fn a_baseline_accepts_its_clones_until_one_gets_another_copy() {
     assert_eq!(project.report().stale.len(), 1);
 }
 
+/// The second function resembles the last two, which the first has taken. Version 0.1.0 pairs it with
+/// the more similar one, where one search after another takes the one whose labels are closer.
 #[test]
-fn the_first_edition_is_followed_through_changes_as_a_first_scan_has_it() {
-    let gate = || {
-        let baseline = Baseline::from_json(r#"{"schema_version": 1, "clones": []}"#).ok();
-        Gate { baseline, changed_lines: None }
+fn the_first_edition_has_the_ids_that_version_0_1_0_gave() {
+    let steps: String = (1..=20).map(|n| format!("a = step{n}(a, b)\n")).collect();
+    let more = |word: &str, count| -> String {
+        (1..=count).map(|n| format!("{word}{n}(:{word}, :{word}, :{word}, :{word})\n")).collect()
     };
-    let families = |project: &Project| {
-        crate::findings::by_size(project.index.families_of_first_edition().unwrap().iter())
-    };
-    let options = Options { min_mass: 14, min_fuzzy_mass: 30, ..Options::sensitive() };
-    let (mut random, mut project) = (Random(7), Project::new(options.clone()));
-    project.index.prepare_for(&gate());
-    for _ in 0..30 {
-        let text = project.texts.values().next().map(|text| random.edited(text));
-        let text = text.filter(|_| random.below(2) == 0).unwrap_or_else(|| random.module());
-        project.apply([(format!("{}.ex", random.below(6)), Some(text))].into());
-
-        let mut cold = Project::new(options.clone());
-        cold.apply(
-            project.texts.iter().map(|(name, it)| (name.clone(), Some(it.clone()))).collect(),
-        );
-        cold.index.prepare_for(&gate());
-        assert!(families(&project) == families(&cold));
+    let bodies = [
+        more("head", 5) + &steps,
+        steps.clone() + &more("tail", 4),
+        steps.replace("0(a, b)", "0(b, a)"),
+        steps.replace("step7", "other7"),
+    ];
+    let usual =
+        Options { min_mass: 30, min_fuzzy_mass: 60, min_similarity: 0.85, ..Options::sensitive() };
+    let mut project = Project::new(usual);
+    for (body, n) in bodies.iter().zip(1..) {
+        project.put(&format!("{n}.ex"), &format!("def run(a, b) do\n{body}end\n"));
     }
-    assert!(families(&project).len() > 3);
+    let families = crate::findings::by_size(project.index.families_of_first_edition().iter());
+    let ids: Vec<_> = families.iter().map(|family| &family.id[..8]).collect();
+    assert_eq!(
+        ids,
+        ["d10937a0", "6ffc89c7", "588f6220", "68562033", "84d622bc", "7609291d", "d87e137e"]
+    );
 }
 
 #[test]

@@ -157,7 +157,6 @@ impl Workspace {
 
         let cache = cache.filter(|_| cache::is_worth_storing(&self.index, &files));
         let touched = self.index.update(files);
-        gate.iter().for_each(|gate| self.index.prepare_for(gate));
         let touched = if is_opening { self.index.everything() } else { touched };
         let changes = match cache {
             Some(cache) => {

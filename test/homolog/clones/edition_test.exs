@@ -35,6 +35,31 @@ defmodule Homolog.Clones.EditionTest do
     end)
   end
 
+  test "a paste fails under either edition, although its original is among near misses of little worth" do
+    [action] =
+      Regex.run(~r/  def update.*?\n  end/s, File.read!("#{@newly_found}/../quiet/skeleton.ex"))
+
+    controller =
+      &{"lib/#{&1}.ex", module("C", String.replace(action, ["supplier", "note", "allow"], &1))}
+
+    for edition <- [~s(  "edition": 2,\n), ""] do
+      inside(Map.new(~w(van depot crate route dock yard), controller), fn ->
+        assert %{status: 0} = scan(["--update-baseline"])
+
+        File.write!(
+          "accepted.json",
+          String.replace(File.read!("accepted.json"), ~s(  "edition": 2,\n), edition)
+        )
+
+        assert %{status: 0} = scan()
+
+        File.cp!("lib/van.ex", "lib/pasted.ex")
+        assert %{status: 1, out: "2 copies, identical" <> out} = scan()
+        assert out =~ "lib/pasted.ex:2"
+      end)
+    end
+  end
+
   test "what the first edition finds still fails" do
     for pasted <- [%{"lib/c.ex" => small()}, %{"lib/c.ex" => large(), "lib/d.ex" => large()}] do
       upgraded(fn ->

@@ -25,6 +25,11 @@ defmodule Homolog.Clones.ExtentTest do
                clones([piped("a"), piped("a")])
     end
 
+    test "are found behind two variables, of which only one is also an argument" do
+      assert [clone] = clones([piped("a"), piped("b")], min_similarity: 1.0)
+      assert sources(clone) == [@stages, @stages]
+    end
+
     test "are no copy of statements that call the same functions" do
       assert clones([piped("b"), piped("", String.replace(@stages, "|> ", ""))],
                min_similarity: 1.0

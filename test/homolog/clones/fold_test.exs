@@ -60,9 +60,11 @@ defmodule Homolog.Clones.FoldTest do
     end)
   end
 
-  test "a similarity that is set holds for a folded finding too" do
-    found = clones(Enum.map([0, 9, 4], &block/1), min_similarity: 1.0)
-    assert Enum.uniq(Enum.map(found, & &1.type)) == [:type_i]
+  test "a threshold that is set holds for a folded finding too" do
+    for options <- [[min_similarity: 1.0], [min_fuzzy_mass: 1_000]] do
+      found = clones(Enum.map([0, 9, 4], &block/1), options)
+      assert Enum.uniq(Enum.map(found, & &1.type)) == [:type_i]
+    end
   end
 
   test "an overlap that cannot be folded loses no place, and is not among the first" do
@@ -73,6 +75,9 @@ defmodule Homolog.Clones.FoldTest do
              Enum.sort_by(found, & &1.rank)
 
     assert best > 0.9
+
+    assert [0.7, best] ==
+             Enum.sort(for it <- clones([long, long, small()], min_worth: 0.7), do: it.worth)
   end
 
   test "--fix applies a part where the whole cannot be fixed" do

@@ -46,6 +46,20 @@ defmodule Homolog.Clones.WorthTest do
     assert worth(List.duplicate(stubs <> "\n" <> small(), 2)) >= worth([small(), small()])
   end
 
+  test "a set-up is worth as much after a test case as alone" do
+    [setup] = Regex.run(~r/  setup .*?\n  end/s, fixture("report/test_setup.ex"))
+
+    assert worth(List.duplicate(~s|test "boots", do: assert(App.up?())\n| <> setup, 2)) ==
+             worth([setup, setup])
+  end
+
+  test "a whole module counts for more than the same functions among others" do
+    functions = "def a(x), do: f(x, g(x), h(x.y))\ndef b(x, y), do: i(j(x), k(y), x.z)"
+    among = for other <- ["def c, do: 1", "def d(x), do: {x, x}"], do: functions <> "\n" <> other
+    [part] = clones(among, min_similarity: 1.0)
+    assert worth([functions, functions]) > part.worth
+  end
+
   test "migrations are history, and are left out" do
     [_head, body] = String.split(small(), "\n", parts: 2)
     assert worth(List.duplicate("def run do\n" <> body, 2)) > 0.5

@@ -30,7 +30,7 @@ defmodule Homolog.Clones.Format.Worth do
   defp words(:helper, 1.0), do: "a private function"
   defp words(:helper, _), do: "a private function, under one name"
   defp words(:series, _), do: "a series of pipeline stages or with clauses"
-  defp words(:module, _), do: "a whole module, with its wiring"
+  defp words(:module, _), do: "a whole module"
   defp words(:small_wanted, _), do: "--min-mass asks for small clones"
   defp words(:functions, it), do: "functions that it is spread over: #{count(it) + 1}"
   defp words(:parameters, it), do: "parameters needed, per 100 of mass: #{number(100 * it)}"

@@ -74,6 +74,8 @@ pub(crate) struct Region {
     pub left_out: Vec<(ByteRange, Part)>,
     /// Those with several clauses. Only [`Detail::Every`] keeps them.
     pub functions: Vec<Range<usize>>,
+    /// The functions of each module, from its first to its last.
+    pub modules: Vec<Range<usize>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -177,8 +179,16 @@ impl File {
                 (region.functions().map(|nodes| shift(&nodes)).collect(), region.left_out)
             }
         };
+        let modules = region.modules.iter().map(shift).collect();
         let (kind, nodes) = (region.kind, offset..self.nodes.count());
-        self.regions.push(Region { kind, nodes, owners: region.owners, left_out, functions });
+        self.regions.push(Region {
+            kind,
+            nodes,
+            owners: region.owners,
+            left_out,
+            functions,
+            modules,
+        });
     }
 
     pub fn line_count(&self) -> u32 {
@@ -234,18 +244,20 @@ impl File {
         pieces::identity(self.roots(nodes.clone()), self.nodes(nodes), options)
     }
 
-    /// The nodes of each function in the run `nodes`, with as many of its clauses as are there.
-    pub(crate) fn functions(&self, nodes: Range<usize>) -> Vec<Range<usize>> {
-        let (mut functions, mut start) = (Vec::<Range<usize>>::new(), nodes.start);
+    /// Each set-up of a test in the run `nodes`, and each function with the clauses that are there.
+    pub(crate) fn helpers(&self, nodes: Range<usize>) -> Vec<Range<usize>> {
+        let (mut helpers, mut start) = (Vec::<Range<usize>>::new(), nodes.start);
         for facts in self.roots(nodes) {
             let clause = start..self.nodes.after(start);
             start = clause.end;
-            match functions.last_mut() {
-                Some(function) if facts.follows_clause => function.end = clause.end,
-                _ => functions.extend(facts.function.map(|_| clause)),
+            let is_setup = self.landmarks.test_part(facts.range) == Some(TestPart::Setup);
+            match helpers.last_mut() {
+                Some(last) if facts.follows_clause => last.end = clause.end,
+                _ if facts.function.is_some() || is_setup => helpers.push(clause),
+                _ => {}
             }
         }
-        functions
+        helpers
     }
 
     /// Whether `nodes`, which may be any, are whole clauses of the functions of one module.

@@ -65,7 +65,14 @@ pub fn outline(whole: &Outlined, stages: &[Stage], options: &Options) -> Option<
         let sequence = nodes.len();
         nodes.push(Node::new(0, Sort::Sequence, 0));
         facts.push(Facts::default());
-        pipeline.iter().rev().for_each(|&at| copy(whole, stages[at], &mut nodes, &mut facts));
+        let reuses_head = reuses_head(
+            &whole.outline,
+            stages[last].node,
+            stages[pipeline[pipeline.len() - 1]].input,
+        );
+        for &at in pipeline.iter().rev() {
+            copy(whole, stages[at], reuses_head, &mut nodes, &mut facts);
+        }
         nodes[sequence].size = (nodes.len() - sequence) as u32;
     }
     (!nodes.is_empty()).then(|| {
@@ -78,13 +85,31 @@ pub fn outline(whole: &Outlined, stages: &[Stage], options: &Options) -> Option<
     })
 }
 
+/// Whether a variable of the pipeline's head is also handed to a stage, as in `a |> f(a)`. That makes
+/// it another expression than `b |> f(a)`, although the two heads have one shape.
+fn reuses_head(outline: &Outline, pipeline: usize, head: usize) -> bool {
+    let is_variable = |&index: &usize| outline.0[index].sort == Sort::Variable;
+    let first = (head..outline.after(head)).find(is_variable).map(|it| outline.0[it].variable);
+    let mut others = (outline.after(head)..outline.after(pipeline)).filter(is_variable);
+    others.any(|index| Some(outline.0[index].variable) == first)
+}
+
 /// Adds the stage with all its arguments but the piped one.
-fn copy(whole: &Outlined, stage: Stage, nodes: &mut Vec<Node>, facts: &mut Vec<Facts>) {
+fn copy(
+    whole: &Outlined,
+    stage: Stage,
+    reuses_head: bool,
+    nodes: &mut Vec<Node>,
+    facts: &mut Vec<Facts>,
+) {
     let Stage { node, input, range, verbatim } = stage;
     let (outline, own) = (&whole.outline, whole.facts[node]);
     nodes.push(Node { size: outline.0[node].size - outline.0[input].size, ..outline.0[node] });
     let Facts { mass, shape, values, .. } = whole.facts[input];
-    let (mass, piped) = (own.mass.saturating_sub(mass), NonZeroU32::new(shape as u32 ^ values));
+    let (mass, piped) = (
+        own.mass.saturating_sub(mass),
+        NonZeroU32::new(shape as u32 ^ values ^ u32::from(reuses_head)),
+    );
     facts.push(Facts { mass, range, verbatim, is_step: true, input: piped, ..own });
     for arguments in [node + 1..input, outline.after(input)..outline.after(node)] {
         nodes.extend(&outline.0[arguments.clone()]);

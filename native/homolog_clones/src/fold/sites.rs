@@ -2,7 +2,7 @@
 
 use crate::Family;
 use crate::family::id_of_parts;
-use crate::span::{Candidate, Corpus, Span};
+use crate::span::{Candidate, Corpus, Hides, Span};
 use homolog_core::similarity::similarity_above;
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -84,12 +84,18 @@ impl<'s> Sites<'s> {
             .map(|it| it.1)
     }
 
-    /// The sites as a family of their own, unless they are too little alike.
+    /// The sites as a family of their own, unless they are too light or too little alike.
     pub fn family<'f>(&self, parts: impl Iterator<Item = &'f Arc<Family>>) -> Option<Family> {
         let Self { corpus, ref spans } = *self;
         let representative =
             *spans.iter().min_by_key(|&&it| (Reverse(it.size()), corpus.by_name(it)))?;
-        let (cut, least) = (corpus.cut(representative), corpus.options.min_folded_similarity());
+        let (options, masses) = (corpus.options, spans.iter().map(|&span| corpus.mass(span)));
+        if masses.clone().max()? < options.min_small_fuzzy_mass
+            || masses.min()? < options.min_lighter_mass(true)
+        {
+            return None;
+        }
+        let (cut, least) = (corpus.cut(representative), options.min_folded_similarity());
         let lowest = spans.iter().try_fold(1.0_f64, |lowest, &span| {
             Some(lowest.min(similarity_above(&cut, &corpus.cut(span), least).score()))
                 .filter(|&it| it >= least)
@@ -99,7 +105,7 @@ impl<'s> Sites<'s> {
             representative,
             identities: Vec::new(),
             similarity: lowest,
-            hides_smaller: false,
+            hides: Hides::Nothing,
         };
         Some(Family { id: id_of_parts(parts), is_hull: true, ..Family::new(corpus, &candidate) })
     }

@@ -24,19 +24,19 @@ pub fn findings(corpus: Corpus, members: &[Member]) -> Vec<Arc<Family>> {
             findings.push(group.tell(lead));
         }
     }
-    demote_repeats(&mut findings);
+    demote_repeats(&mut findings, corpus.options.min_worth);
     findings
 }
 
 /// Some overlaps cannot be folded, such as a long pair with an idiom in it that is also elsewhere.
 /// Only the best finding on those lines may then be among the first.
-fn demote_repeats(findings: &mut [Arc<Family>]) {
+fn demote_repeats(findings: &mut [Arc<Family>], min_worth: f64) {
     findings.sort_by(|left, right| left.standing().cmp(&right.standing()));
     let mut told = Coverage::default();
     for finding in findings {
         if finding.fragments.iter().all(|it| told.covered(it) == 0) {
             told.extend(&finding.fragments);
-        } else if let Some(worth) = finding.worth.as_repeat() {
+        } else if let Some(worth) = finding.worth.as_repeat(min_worth) {
             *finding = Arc::new(Family { worth, ..Family::clone(finding) });
         }
     }

@@ -8,6 +8,7 @@
 //! otherwise than before, it puts the later units that this affects on the agenda too.
 
 mod agenda;
+pub mod first_edition;
 mod labels;
 mod prefixes;
 mod search;
@@ -16,7 +17,7 @@ mod table;
 mod unit;
 
 use crate::postings::Change;
-use crate::span::{Candidate, Corpus, Origin, Proposal, Span};
+use crate::span::{Candidate, Corpus, Hides, Origin, Proposal, Span};
 use agenda::Agenda;
 use homolog_core::outline::Key;
 use rayon::prelude::*;
@@ -59,12 +60,7 @@ impl Near {
 
     pub fn update(&mut self, corpus: Corpus, change: Change<Span>) -> Vec<Proposal> {
         let (mut agenda, mut proposals) = (Agenda::new(&self.table), Vec::new());
-        let mut files: Vec<_> = change.added.iter().map(|(_, span)| span.file).collect();
-        files.dedup();
-        let files: Vec<_> = files.into_iter().map(|id| corpus.file(id)).collect();
-        let (tally, revisions) =
-            rayon::join(|| labels::tally(&files), || self.revise(corpus, change));
-        self.table.ranks.learn(tally);
+        let revisions = self.revise(corpus, change);
 
         let mut new = Vec::new();
         for (identity, revised) in revisions {
@@ -99,8 +95,18 @@ impl Near {
         proposals
     }
 
-    /// Each identity that the change names, with its unit afterwards.
-    fn revise(
+    /// Ranks the new labels, and gives each identity that the change names with its unit afterwards.
+    fn revise(&mut self, corpus: Corpus, change: Change<Span>) -> Vec<(Key, Option<Box<Unit>>)> {
+        let mut files: Vec<_> = change.added.iter().map(|(_, span)| span.file).collect();
+        files.dedup();
+        let files: Vec<_> = files.into_iter().map(|id| corpus.file(id)).collect();
+        let (tally, revisions) =
+            rayon::join(|| labels::tally(&files), || self.revisions(corpus, change));
+        self.table.ranks.learn(tally);
+        revisions
+    }
+
+    fn revisions(
         &self,
         corpus: Corpus,
         Change { removed, added }: Change<Span>,
@@ -191,7 +197,7 @@ impl Near {
             // A loose copy stays free, since it may have closer copies of its own.
             let loosely = || gather(corpus, table, unit, &[found.loose?]);
             candidate =
-                candidate.or_else(|| Some(Candidate { hides_smaller: false, ..loosely()?.0 }));
+                candidate.or_else(|| Some(Candidate { hides: Hides::Nothing, ..loosely()?.0 }));
             let free = members.into_iter().flatten().filter(|&member| state(member) == State::Free);
             outcome = Some(Search {
                 claimed: free.map(|member| table[member].turn.identity).collect(),

@@ -14,6 +14,9 @@ use std::cmp::Reverse;
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Threshold(pub f64);
 
+/// The whole, where a share is counted in whole numbers.
+const ONE: u64 = 1 << 16;
+
 impl Threshold {
     /// Whether two units that weigh `total` together are similar if they share this much.
     pub fn is_reached(self, shared: Weight, total: Weight) -> bool {
@@ -23,6 +26,17 @@ impl Threshold {
     /// The most weight that similar units may leave unshared.
     pub fn most_distance(self, total: Weight) -> Weight {
         ((1.0 - self.0) * f64::from(total) + 1e-9) as Weight
+    }
+
+    /// The part of two units' total weight that they must share. It is rounded to let more pass.
+    fn share(self) -> u64 {
+        (self.0 / 2.0 * ONE as f64) as u64
+    }
+
+    /// The most that another unit may weigh, if one of `weight` shares only `shared` with it.
+    fn heaviest(self, shared: Weight, weight: Weight) -> Weight {
+        let total = (u64::from(shared) * ONE + 1).checked_div(self.share()).unwrap_or(u64::MAX);
+        total.saturating_sub(weight.into()).try_into().unwrap_or(Weight::MAX)
     }
 
     /// Each label of a unit's prefix, with the unit's weight in that label and all commoner ones.
@@ -42,6 +56,8 @@ struct Posting {
     /// The unit's whole weight, which spares a search of the postings a look at each unit.
     weight: Weight,
     rest: Weight,
+    /// The heaviest other unit for which `rest` is enough, by this unit's own threshold.
+    heaviest: Weight,
 }
 
 /// A unit's labels, the rarest first, and their total weight.
@@ -61,7 +77,10 @@ impl Prefixes {
                 self.0.resize_with(self.0.len().max(rank as usize + 1), Vec::new);
                 let list = &mut self.0[rank as usize];
                 let lighter = list.iter().rev().take_while(|other| other.weight < weight).count();
-                list.insert(list.len() - lighter, Posting { unit, weight, rest });
+                list.insert(
+                    list.len() - lighter,
+                    Posting { unit, weight, rest, heaviest: threshold.heaviest(rest, weight) },
+                );
             }
         }
     }
@@ -78,20 +97,17 @@ impl Prefixes {
         (counts, weight): Bag,
         threshold: Threshold,
     ) -> impl Iterator<Item = (UnitId, Weight)> {
-        // This loop runs most often, so its bounds are in whole numbers, and rounded to let more pass.
-        let share = (threshold.0 / 2.0 * f64::from(1 << 16)) as u64;
+        // This loop runs most often, so its bounds are in whole numbers.
+        let share = threshold.share();
         let suffices = move |shared: Weight, other: &Posting| {
-            (u64::from(shared) << 16) + 1 >= share * u64::from(weight + other.weight)
+            u64::from(shared) * ONE + 1 >= share * u64::from(weight + other.weight)
         };
         threshold.prefix(counts, weight).flat_map(move |(Rank(rank), rest)| {
-            let postings = &self.0[rank as usize];
-            // The heaviest unit for which `rest` suffices.
-            let most = (((u64::from(rest) << 16) + 1) / share.max(1)).saturating_sub(weight.into());
-            let postings = &postings[postings.partition_point(|it| u64::from(it.weight) > most)..];
-            postings
+            let (postings, heaviest) = (&self.0[rank as usize], threshold.heaviest(rest, weight));
+            postings[postings.partition_point(|other| other.weight > heaviest)..]
                 .iter()
                 .take_while(move |other| suffices(other.weight, other))
-                .filter(move |other| suffices(other.rest, other))
+                .filter(move |other| weight <= other.heaviest && suffices(other.rest, other))
                 .map(|other| (other.unit, other.weight))
         })
     }

@@ -4,13 +4,15 @@ use super::prefixes::Threshold;
 use super::substance;
 use super::table::{Close, Table};
 use super::unit::{Extent, State, Unit, UnitId, Verdict};
-use crate::span::{Candidate, Corpus, Span};
+use crate::Edition;
+use crate::span::{Candidate, Corpus, Hides, Span};
 use homolog_core::outline::{Key, Outline, Weight};
 use homolog_core::similarity::similarity_above;
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::ops::Deref;
 
 /// The other budget of one search.
 const MAX_FAILED_ALIGNMENTS: usize = 100;
@@ -55,15 +57,15 @@ pub fn search(
     let threshold = Threshold(corpus.options.min_similarity);
     let describe = |&(other, distance): &(UnitId, Weight)| {
         let is_far = distance > threshold.most_distance(unit.weight() + table[other].weight());
-        (is_far, state(other), other)
+        (is_far, state(other), other, distance)
     };
     let mut others: Vec<_> = promising.units.iter().map(describe).collect();
-    others.retain(|&(_, state, _)| state != State::Searched);
-    others.sort_by_key(|&(is_far, state, _)| (is_far, state == State::Member));
+    others.retain(|&(_, state, ..)| state != State::Searched);
+    others.sort_by_key(|&(is_far, state, ..)| (is_far, state == State::Member));
 
     let mut found = Found { is_cut_short: !promising.is_complete, ..Found::default() };
     let mut failures = 0;
-    for (is_far, state, id) in others {
+    for (is_far, state, id, distance) in others {
         let has_any = !found.similar.is_empty() || found.loose.is_some();
         if is_far && has_any {
             break;
@@ -74,8 +76,10 @@ pub fn search(
             break;
         }
         let other = &table[id];
-        let verdict =
-            known.get(&other.content).copied().unwrap_or_else(|| align(corpus, unit, &cut, other));
+        let verdict = known
+            .get(&other.content)
+            .copied()
+            .unwrap_or_else(|| align(corpus, [unit, other], &cut, distance));
         found.measured.push((other.content, verdict));
         match verdict {
             Verdict::Similar { score } => found.similar.push((id, score)),
@@ -90,13 +94,22 @@ pub fn search(
     found
 }
 
-fn align(corpus: Corpus, unit: &Unit, cut: &Outline, other: &Unit) -> Verdict {
+/// `cut` is the outline of the first unit, and `distance` that of their labels.
+fn align(
+    corpus: Corpus,
+    [unit, other]: [&Unit; 2],
+    cut: &impl Deref<Target = Outline>,
+    distance: Weight,
+) -> Verdict {
     let Some(threshold) = unit.threshold_with(other, corpus.options) else {
         return Verdict::Different;
     };
     let full = Threshold(corpus.options.min_similarity);
     let least = unit.substance(corpus).min_similarity(other.substance(corpus), corpus.options);
-    let measured = similarity_above(cut, &corpus.cut(other.first), threshold.0.min(full.0));
+    if distance > Threshold(least).most_distance(unit.weight() + other.weight()) {
+        return Verdict::Different;
+    }
+    let measured = similarity_above(cut, &corpus.cut(other.first), threshold.0);
     if threshold.is_reached(measured.shared, measured.total) && measured.score() >= least - 1e-9 {
         match full.is_reached(measured.shared, measured.total) {
             true => Verdict::Similar { score: measured.score() },
@@ -133,7 +146,12 @@ pub fn gather(
     let classes = [unit].into_iter().chain(members.iter().map(|&member| &table[member]));
     let identities = classes.map(|class| class.turn.identity).collect();
     let spans = taken.into_iter().collect();
-    let (representative, hides_smaller) =
-        (unit.first, unit.extent != Extent::Module && unit.mass >= corpus.options.min_fuzzy_mass);
-    Some((Candidate { spans, representative, identities, similarity, hides_smaller }, members))
+    let hides = if corpus.options.edition == Edition::FIRST {
+        Hides::All
+    } else if unit.extent == Extent::Module || unit.mass < corpus.options.min_fuzzy_mass {
+        Hides::Nothing
+    } else {
+        Hides::Parts
+    };
+    Some((Candidate { spans, representative: unit.first, identities, similarity, hides }, members))
 }

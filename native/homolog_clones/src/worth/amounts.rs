@@ -78,18 +78,18 @@ impl<'a> Amounts<'a> {
             Term::Base => 1.0,
             Term::Mass => doublings(mass + words),
             Term::Clause => {
-                let clause = if self.is_module() { *mass } else { makeup.clause_mass.into() };
+                let clause = if self.has_wiring() { *mass } else { makeup.clause_mass.into() };
                 doublings((clause + words).min(MAX_CLAUSE_MASS))
             }
             Term::Steps => doublings((makeup.steps + words / WORDS_PER_LINE).min(MAX_STEPS)),
             Term::Calls => doublings(makeup.callees as f64),
             Term::Helper => flag(self.is_private()) * (1.0 + flag(self.share_a_name())),
             Term::Series => flag(corpus.roots(spans[0]).filter(|it| it.is_step).count() > 2),
-            Term::Module => flag(self.is_module()),
+            Term::Module => flag(self.has_wiring() || self.are_modules() && !self.differ()),
             Term::SmallWanted => {
                 (USUAL_MIN_MASS / f64::from(corpus.options.min_mass)).log2().max(0.0)
             }
-            Term::Functions if self.is_module() => 0.0,
+            Term::Functions if self.has_wiring() => 0.0,
             Term::Functions => (makeup.functions.max(1) as f64).log2(),
             Term::Parameters => self.parameters() / mass,
             Term::OtherWords => doublings(contrast.other_words),
@@ -121,7 +121,13 @@ impl<'a> Amounts<'a> {
         self.similarity < 1.0 || self.contrast.other_names + self.contrast.other_values > 0.0
     }
 
-    fn is_module(&self) -> bool {
+    fn are_modules(&self) -> bool {
+        let modules =
+            |span: &Span| &self.corpus.file(span.file).region(span.start as usize).modules;
+        self.spans.iter().all(|span| modules(span).contains(&span.nodes()))
+    }
+
+    fn has_wiring(&self) -> bool {
         *self.corpus.region_kind(self.spans[0]) == RegionKind::WithWiring
     }
 

@@ -78,9 +78,8 @@ pub struct Worth {
 impl Worth {
     /// The first of `spans` is the one that the others are equal or similar to.
     pub(crate) fn of(corpus: Corpus, spans: &[Span], similarity: f64) -> Self {
-        // A run hides the functions in it, so it is worth no less than the best of them.
-        let functions =
-            if similarity < 1.0 { Vec::new() } else { heaviest_functions(corpus, spans) };
+        // A run hides the functions and set-ups in it, so it is worth no less than the best of them.
+        let functions = if similarity < 1.0 { Vec::new() } else { heaviest_helpers(corpus, spans) };
         let alone = functions.iter().map(|spans| Self::measure(corpus, spans, similarity));
         let better = |best: Self, other: Self| if other.value > best.value { other } else { best };
         alone.fold(Self::measure(corpus, spans, similarity), better)
@@ -105,17 +104,17 @@ impl Worth {
         counting.map(|((term, weight), amount)| (term, amount.into(), (weight * amount).into()))
     }
 
-    /// None if that would not lower it.
-    pub(crate) fn as_repeat(&self) -> Option<Self> {
-        let lowered = Self { value: MAX_REPEAT_WORTH, is_repeat: true, ..*self };
-        (self.value > MAX_REPEAT_WORTH).then_some(lowered)
+    /// None if that would not lower it. It stays in the report, which has what reaches `min_worth`.
+    pub(crate) fn as_repeat(&self, min_worth: f64) -> Option<Self> {
+        let value = MAX_REPEAT_WORTH.max(min_worth);
+        (self.value > value).then_some(Self { value, is_repeat: true, ..*self })
     }
 }
 
-/// For equal runs of several functions, the copies of each of the heaviest ones.
-fn heaviest_functions(corpus: Corpus, spans: &[Span]) -> Vec<Vec<Span>> {
+/// For equal runs, the copies of each of the heaviest functions and set-ups in them.
+fn heaviest_helpers(corpus: Corpus, spans: &[Span]) -> Vec<Vec<Span>> {
     let first = spans[0];
-    let mut functions = corpus.file(first.file).functions(first.nodes());
+    let mut functions = corpus.file(first.file).helpers(first.nodes());
     functions.retain(|nodes| *nodes != first.nodes());
     functions.sort_by_key(|nodes| Reverse(nodes.len()));
     // Equal copies have equal trees, so a function lies at the same offset in each.
