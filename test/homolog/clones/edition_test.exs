@@ -60,6 +60,19 @@ defmodule Homolog.Clones.EditionTest do
     end
   end
 
+  test "the entry of a family that is not reported does not pay for a paste of one of its copies" do
+    [action] =
+      Regex.run(~r/  def update.*?\n  end/s, File.read!("#{@newly_found}/../quiet/skeleton.ex"))
+
+    controller = &{"lib/#{&1}.ex", module("C", String.replace(action, ":supplier", ":#{&1}"))}
+
+    inside(Map.new(~w(van depot crate route dock yard), controller), fn ->
+      assert %{status: 0} = scan(~w(--min-worth 0.88 --update-baseline))
+      File.cp!("lib/van.ex", "lib/pasted.ex")
+      assert %{status: 1, out: "2 copies, identical" <> _} = scan(~w(--min-worth 0.88))
+    end)
+  end
+
   test "what the first edition finds still fails" do
     for pasted <- [%{"lib/c.ex" => small()}, %{"lib/c.ex" => large(), "lib/d.ex" => large()}] do
       upgraded(fn ->
