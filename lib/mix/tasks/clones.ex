@@ -52,7 +52,6 @@ defmodule Mix.Tasks.Clones do
   end
 
   defp report(paths, options) do
-    Console.preload()
     %{config: config} = workspace = CLI.open!(paths, options)
     shown = if config.format == :console and config.top > 0, do: config.top
     {report, types, planner} = Workspace.snapshot(workspace, shown)

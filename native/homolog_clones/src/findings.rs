@@ -71,7 +71,7 @@ impl Findings {
     ) -> Changes {
         origins.sort_unstable();
         origins.dedup();
-        let must_judge = gate.is_some() || self.gate.baseline.is_some();
+        let must_judge = gate.is_some() || self.gate.must_judge_again(!origins.is_empty());
         self.gate = gate.unwrap_or_else(|| std::mem::take(&mut self.gate));
 
         let family = |&origin: &Origin| (origin, index.family(origin).map(Arc::new));
@@ -114,7 +114,7 @@ impl Findings {
             }
         }
         for findings in [&mut changes.added, &mut changes.changed, &mut changes.removed] {
-            *findings = by_size(findings.iter());
+            *findings = in_report_order(findings.iter());
         }
         changes
     }
@@ -132,7 +132,7 @@ impl Findings {
 
     /// Those that pass the gate, in the order of a report.
     pub fn clones(&self) -> Vec<Arc<Family>> {
-        by_size(self.reported.values())
+        in_report_order(self.reported.values())
     }
 
     /// The place of each of `findings` among all that pass the gate, from 1 for the best.
@@ -148,7 +148,7 @@ impl Findings {
         let duplicated_lines = duplicated_lines(index.corpus(), self.folds.findings());
         let is_notice =
             |it: &&Arc<Family>| self.verdict.notices.contains(&it.id) && self.gate.sees(it);
-        let notices = by_size(self.folds.findings().filter(is_notice));
+        let notices = in_report_order(self.folds.findings().filter(is_notice));
         let is_left_out = |it: &&Arc<Family>| !is_worthwhile(index, it) && self.gate.sees(it);
         let stats = Stats {
             files: files.len(),
@@ -168,7 +168,7 @@ impl Findings {
     /// The baseline that accepts every family, whatever the gate. It has those of little worth
     /// too, since an innocent edit can raise the worth of one.
     pub fn accept_all(&self, index: &Index) -> Baseline {
-        Baseline::of(index.corpus(), &by_size(self.families.values()))
+        Baseline::of(index.corpus(), &in_report_order(self.families.values()))
     }
 }
 
@@ -176,7 +176,9 @@ fn is_worthwhile(index: &Index, family: &Family) -> bool {
     family.worth.value() >= index.options.min_worth
 }
 
-pub(crate) fn by_size<'f>(families: impl Iterator<Item = &'f Arc<Family>>) -> Vec<Arc<Family>> {
+pub(crate) fn in_report_order<'f>(
+    families: impl Iterator<Item = &'f Arc<Family>>,
+) -> Vec<Arc<Family>> {
     let mut families: Vec<_> = families.collect();
     families.sort_by_cached_key(|family| family.report_order());
     families.into_iter().cloned().collect()

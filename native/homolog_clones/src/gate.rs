@@ -2,7 +2,7 @@
 
 use crate::baseline::{Baseline, Entry};
 use crate::coverage::Coverage;
-use crate::findings::by_size;
+use crate::findings::in_report_order;
 use crate::{Edition, Family, Fragment, Index};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
@@ -38,6 +38,12 @@ impl Gate {
         })
     }
 
+    /// Whether an update can have changed the verdict. The first edition has families of its own,
+    /// which may change although today's do not.
+    pub(crate) fn must_judge_again(&self, families_changed: bool) -> bool {
+        self.baseline.as_ref().is_some_and(|it| families_changed || it.edition == Edition::FIRST)
+    }
+
     /// `families` are all that there are, whatever their worth, and `findings` were folded from them.
     pub(crate) fn judge<'f>(
         &self,
@@ -49,7 +55,7 @@ impl Gate {
         if baseline.edition == Edition::FIRST {
             return judge_by_first_edition(baseline, index, findings);
         }
-        let families = by_size(families);
+        let families = in_report_order(families);
         let (accepted, stale) = baseline.judge(index.corpus(), &families);
         // A family that fails may be worth too little to report, and leaves its entry unspent. That
         // entry must not pay for a new copy among its fragments, so such a copy needs its own.
@@ -73,7 +79,7 @@ impl Gate {
 /// The baseline is held against what its own edition finds, so no finding fails unless that edition
 /// fails too. Each family that fails there makes one finding new: the one that it overlaps most.
 fn judge_by_first_edition(baseline: &Baseline, index: &Index, findings: &[Arc<Family>]) -> Verdict {
-    let families = by_size(index.families_of_first_edition().iter());
+    let families = in_report_order(index.families_of_first_edition().iter());
     let (accepted, stale) = baseline.judge(index.corpus(), &families);
     let (old, failing): (Vec<_>, Vec<_>) =
         families.iter().partition(|it| accepted.contains(&it.id));

@@ -121,13 +121,13 @@ impl Selection {
             let covered =
                 |span: Span| span.overlapping(spans).map(|it| it.overlap(span)).sum::<u32>();
             let is_among = || candidate.spans.iter().all(|span| spans.binary_search(span).is_ok());
-            let hides = match larger.candidate.hides {
+            let hides = || match larger.candidate.hides {
                 Hides::All => true,
                 Hides::Parts => candidate.similarity < 1.0 || !is_among(),
                 Hides::Nothing => false,
             };
             larger.precedence < *precedence
-                && hides
+                && hides()
                 && covered(anchor) > 0
                 && candidate.spans.iter().all(|&span| 4 * covered(span) >= 3 * span.size())
         })

@@ -10,14 +10,15 @@ use serde::{Deserialize, Serialize};
 pub struct Options {
     /// From this mass up, any equal code is a clone.
     pub min_mass: Mass,
-    /// Below `min_mass`, code is small, and has to meet more conditions. Nothing is lighter than this.
+    /// From this mass up to `min_mass`, only some equal code is a clone: see `is_large_enough`.
     pub min_small_mass: Mass,
     /// From this mass up, a near miss needs `min_similarity` and no more.
     pub min_fuzzy_mass: Mass,
-    /// The least mass of a near miss that is more alike than that.
+    /// From this mass up to `min_fuzzy_mass`, a near miss needs a higher similarity.
     pub min_small_fuzzy_mass: Mass,
     pub min_similarity: f64,
-    /// What a function needs in its place, for its closest copy alone and if it has no closer one.
+    /// A function with no copy that reaches `min_similarity` is paired with the closest function
+    /// that reaches this.
     pub min_loose_similarity: f64,
     pub min_occurrences: usize,
     pub min_worth: f64,
@@ -101,8 +102,8 @@ impl Options {
         if are_functions { self.min_loose_similarity } else { self.min_similarity }
     }
 
-    /// What the places of a folded finding need, which may each have a function that the others lack.
-    /// It is three times as far below `min_similarity` as what two functions need.
+    /// How alike the places of a folded finding must be: 0.7 by default, since each may have a
+    /// function that the others lack. A `min_similarity` that the user sets is not lowered.
     pub(crate) fn min_folded_similarity(&self) -> f64 {
         self.min_similarity - 3.0 * (self.min_similarity - self.min_loose_similarity)
     }

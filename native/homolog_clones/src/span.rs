@@ -109,9 +109,13 @@ impl<'c> Corpus<'c> {
         &self.file(span.file).region(span.start as usize).kind
     }
 
-    /// For a span that is compared for near misses. No other such span has several functions.
+    /// Whether it is all the functions of a module.
     pub fn is_module(self, span: Span) -> bool {
-        self.file(span.file).holds_several_functions(span.nodes())
+        let (nodes, modules) =
+            (span.nodes(), &self.file(span.file).region(span.start as usize).modules);
+        modules
+            .binary_search_by_key(&nodes.start, |it| it.start)
+            .is_ok_and(|at| modules[at] == nodes)
     }
 
     fn range(self, span: Span) -> ByteRange {

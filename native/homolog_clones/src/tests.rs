@@ -179,7 +179,8 @@ fn the_first_edition_has_the_ids_that_version_0_1_0_gave() {
     for (body, n) in bodies.iter().zip(1..) {
         project.put(&format!("{n}.ex"), &format!("def run(a, b) do\n{body}end\n"));
     }
-    let families = crate::findings::by_size(project.index.families_of_first_edition().iter());
+    let families =
+        crate::findings::in_report_order(project.index.families_of_first_edition().iter());
     let ids: Vec<_> = families.iter().map(|family| &family.id[..8]).collect();
     assert_eq!(
         ids,

@@ -13,29 +13,6 @@ defmodule Homolog.Clones.Format.Console do
   @max_lines 12
   @max_width 120
 
-  @doc "Starts to load the code of `render/3`, which a scan has time for while it waits for Rust."
-  @spec preload() :: :ok
-  def preload do
-    modules = [
-      Advice,
-      Finding,
-      Parts,
-      Snippet,
-      Summary,
-      Worth,
-      Homolog.Terminal,
-      IO.ANSI,
-      String.Break,
-      Stream.Reducers,
-      Enumerable,
-      Enumerable.List,
-      String.Chars.Integer
-    ]
-
-    spawn(:code, :ensure_modules_loaded, [modules])
-    :ok
-  end
-
   @doc "The clones of `report`, which may be only the first ones, and the summary of all."
   @spec render(Report.t(), Report.types(), boolean()) :: IO.chardata()
   def render(%Report{} = report, types, color?) do

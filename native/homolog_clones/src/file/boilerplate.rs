@@ -1,5 +1,6 @@
 //! Decides, once and by the kind of code, what is no logic and so takes no part in any search.
 
+use super::TestPart;
 use crate::{Boilerplate, Options};
 use homolog_core::mass::{Mass, masses};
 use homolog_core::syntax::{
@@ -291,9 +292,9 @@ impl Classifier<'_> {
     }
 
     fn is_test(&self, id: NodeId) -> bool {
-        let is_test =
-            |name| matches!(self.spelling(name), "test" | "property" | "setup" | "setup_all");
-        local_name(self.nodes.kind(id)).is_some_and(is_test)
+        local_name(self.nodes.kind(id))
+            .and_then(|name| TestPart::of_macro(self.spelling(name)))
+            .is_some()
     }
 
     /// Looks through data, but not into the `expr(a > b)` or the `fn` that a DSL may take.

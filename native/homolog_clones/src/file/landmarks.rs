@@ -12,6 +12,16 @@ pub enum TestPart {
     Setup,
 }
 
+impl TestPart {
+    pub fn of_macro(name: &str) -> Option<Self> {
+        match name {
+            "test" | "property" => Some(Self::Case),
+            "setup" | "setup_all" => Some(Self::Setup),
+            _ => None,
+        }
+    }
+}
+
 /// Each list is in order, and none of its ranges lies within another.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Landmarks {
@@ -34,11 +44,7 @@ impl Landmarks {
                 }
                 Kind::Call(name) if is_sigil(pool, name) => texts.extend(ranges[id]),
                 Kind::Call(name) => {
-                    let part = match pool.spelling(name) {
-                        "test" | "property" => TestPart::Case,
-                        "setup" | "setup_all" => TestPart::Setup,
-                        _ => continue,
-                    };
+                    let Some(part) = TestPart::of_macro(pool.spelling(name)) else { continue };
                     tests.extend(sections(nodes, id).next().and(ranges[id]).map(|it| (it, part)));
                 }
                 _ => {}

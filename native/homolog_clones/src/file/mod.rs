@@ -74,7 +74,7 @@ pub(crate) struct Region {
     pub left_out: Vec<(ByteRange, Part)>,
     /// Those with several clauses. Only [`Detail::Every`] keeps them.
     pub functions: Vec<Range<usize>>,
-    /// The functions of each module, from its first to its last.
+    /// The functions of each module, from its first to its last. They are in order.
     pub modules: Vec<Range<usize>>,
 }
 
@@ -179,7 +179,8 @@ impl File {
                 (region.functions().map(|nodes| shift(&nodes)).collect(), region.left_out)
             }
         };
-        let modules = region.modules.iter().map(shift).collect();
+        let mut modules: Vec<_> = region.modules.iter().map(shift).collect();
+        modules.sort_unstable_by_key(|nodes| nodes.start);
         let (kind, nodes) = (region.kind, offset..self.nodes.count());
         self.regions.push(Region {
             kind,
@@ -271,16 +272,6 @@ impl File {
             root = self.nodes.after(root);
         }
         root == nodes.end
-    }
-
-    /// Whether `nodes` starts in one function and ends in another, as a module's unit does.
-    pub(crate) fn holds_several_functions(&self, nodes: Range<usize>) -> bool {
-        let mut functions = self.roots(nodes).map(|facts| facts.function);
-        functions
-            .next()
-            .flatten()
-            .zip(functions.last().flatten())
-            .is_some_and(|(first, last)| first != last)
     }
 
     /// Whether `nodes` starts on a function's first clause and ends on a last one.

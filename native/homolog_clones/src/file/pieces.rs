@@ -40,7 +40,8 @@ pub struct Chosen {
     pub units: Vec<Keyed>,
 }
 
-/// A string counts as a node for every word, when the question is whether code is small.
+/// A string is one node however long it is. So that a copied query is not too small to find, each six
+/// of its bytes, about a word, count as one more.
 const TEXT_BYTES_PER_NODE: u32 = 6;
 const MIN_LONG_TEXT_BYTES: u32 = 48;
 
@@ -101,6 +102,7 @@ pub fn choose(region: &Outlined, options: &Options) -> Chosen {
         )
     };
     let (mut wholes, mut items, mut units) = (Vec::new(), Vec::new(), Vec::new());
+    let wants_units = options.min_similarity < 1.0;
     match region.kind {
         RegionKind::WithWiring => wholes = region.modules.clone(),
         RegionKind::Stages => items = self::items(region, region.outline.children(0)),
@@ -108,13 +110,14 @@ pub fn choose(region: &Outlined, options: &Options) -> Chosen {
             let functions: Vec<_> = region.functions().collect();
             wholes = self::wholes(region, &functions, options);
             items = self::items(region, sequences(region));
-            units = self::units(region, functions, options);
+            if wants_units {
+                units = self::units(region, functions, options);
+            }
         }
     }
     wholes.retain(|nodes| is_large_enough(region.roots(nodes), options));
-    let is_heavy = |nodes: &&Range<usize>| mass(region, nodes) >= options.min_lighter_mass(false);
-    units.extend(region.modules.iter().filter(is_heavy).cloned());
-    units.retain(|_| options.min_similarity < 1.0);
+    let is_heavy = |nodes: &Range<usize>| mass(region, nodes) >= options.min_lighter_mass(false);
+    units.extend(region.modules.iter().filter(|nodes| wants_units && is_heavy(nodes)).cloned());
     Chosen {
         wholes: wholes.into_iter().map(whole).collect(),
         items: items.into_iter().map(|nodes| nodes.map(item)).collect(),

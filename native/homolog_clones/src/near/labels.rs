@@ -58,21 +58,17 @@ impl Ranks {
 
     /// The rarest label first. All must have been learnt.
     pub fn count(&self, nodes: impl ExactSizeIterator<Item = Node>) -> Box<[Count]> {
-        // Plain numbers sort several times faster than pairs.
-        let packed =
-            |node: Node| u64::from(!self.0[&node.label].0) << 32 | u64::from(node.own_weight);
-        let mut labels = Vec::with_capacity(nodes.len());
-        labels.extend(nameless(nodes).filter(|node| node.own_weight > 0).map(packed));
-        labels.sort_unstable();
-        labels.dedup_by(|label, kept| {
-            let is_same = *label >> 32 == *kept >> 32;
-            *kept += if is_same { u64::from(*label as u32) } else { 0 };
-            is_same
+        let mut counts = Vec::with_capacity(nodes.len());
+        let weighty = nameless(nodes).filter(|node| node.own_weight > 0);
+        counts.extend(
+            weighty.map(|node| Count { rank: self.0[&node.label], weight: node.own_weight.into() }),
+        );
+        counts.sort_unstable_by_key(|count| Reverse(count.rank));
+        counts.dedup_by(|count, kept| {
+            kept.weight += if count.rank == kept.rank { count.weight } else { 0 };
+            count.rank == kept.rank
         });
-        labels
-            .iter()
-            .map(|&it| Count { rank: Rank(!(it >> 32) as u32), weight: it as u32 })
-            .collect()
+        counts.as_slice().into()
     }
 }
 

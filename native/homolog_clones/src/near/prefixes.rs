@@ -11,10 +11,10 @@ use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 
 /// The least similarity, from 0 to 1.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub struct Threshold(pub f64);
 
-/// The whole, where a share is counted in whole numbers.
+/// A share is a fixed-point number, in which this stands for 1.
 const ONE: u64 = 1 << 16;
 
 impl Threshold {

@@ -122,9 +122,7 @@ impl<'a> Amounts<'a> {
     }
 
     fn are_modules(&self) -> bool {
-        let modules =
-            |span: &Span| &self.corpus.file(span.file).region(span.start as usize).modules;
-        self.spans.iter().all(|span| modules(span).contains(&span.nodes()))
+        self.spans.iter().all(|&span| self.corpus.is_module(span))
     }
 
     fn has_wiring(&self) -> bool {
