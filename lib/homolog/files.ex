@@ -17,10 +17,10 @@ defmodule Homolog.Files do
         }
 
   @doc """
-  The files that `paths` name or hold. With no paths, those of the current project: for Elixir its
-  source folders, and for any other language all of it.
+  The files that `paths` name or hold. With no paths, those of the current project: for Elixir and its
+  templates the source folders, and for any other language all of it.
   """
-  @spec scope([Path.t()], [String.t()], [Languages.t()]) :: scope()
+  @spec scope([Path.t()], [String.t()], [Languages.kind()]) :: scope()
   def scope(paths, ignored, languages \\ [:elixir]),
     do: %{folder: Paths.working_folder(), walks: walks(paths, languages), ignored: ignored}
 
@@ -40,7 +40,7 @@ defmodule Homolog.Files do
   def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil
 
   defp walks([], languages) do
-    for {elixir?, group} <- Enum.group_by(languages, &(&1 == :elixir)) do
+    for {elixir?, group} <- Enum.group_by(languages, &(&1 in [:elixir, :templates])) do
       {roots, globs} = if elixir?, do: project_paths(), else: {["."], []}
       {Enum.sort(roots), globs, Languages.extensions(group)}
     end

@@ -16,21 +16,25 @@ defmodule Homolog.Languages do
     haskell: ~w(.hs)
   ]
 
+  # A scan reads the first of these, and only counts the others.
+  @kinds @extensions ++ [templates: ~w(.heex .eex .leex .sface)]
+
   @type t :: :elixir | :python | :ruby | :javascript | :erlang | :haskell
+  @type kind :: t() | :templates
 
   @doc "All of them, whether or not their grammars were built."
   @spec all() :: [t(), ...]
   def all, do: Keyword.keys(@extensions)
 
   @doc "With their dots."
-  @spec extensions([t()]) :: [String.t()]
-  def extensions(languages), do: Enum.flat_map(languages, &Keyword.fetch!(@extensions, &1))
+  @spec extensions([kind()]) :: [String.t()]
+  def extensions(languages), do: Enum.flat_map(languages, &Keyword.fetch!(@kinds, &1))
 
   @doc "The one of `languages` that the extension of `path` shows, or nil."
-  @spec of_path(Path.t(), [t()]) :: t() | nil
+  @spec of_path(Path.t(), [kind()]) :: kind() | nil
   def of_path(path, languages \\ all()) do
     extension = path |> Path.extname() |> String.downcase()
-    Enum.find(languages, &(extension in Keyword.fetch!(@extensions, &1)))
+    Enum.find(languages, &(extension in Keyword.fetch!(@kinds, &1)))
   end
 
   @doc "Whether `language` can be used. `nil` is what `of_path/2` gives for no language."

@@ -73,6 +73,9 @@ defmodule Homolog.Native do
   nif compare_parsers(source :: text(), ast :: scanned(), quirks :: quirks()) ::
         parsed([text()] | nil)
 
+  nif template_tokens(source :: text(), ast :: scanned() | :heex, quirks :: quirks()) ::
+        parsed([[tuple()] | nil])
+
   nif search_source(source :: source(), pattern :: source(), quirks :: quirks()) ::
         parsed([tuple()])
 
@@ -131,7 +134,7 @@ defmodule Homolog.Native do
 
   nif name_in_workspace(workspace :: reference(), path :: binary()) :: text() | nil
   nif batch_of_edits(workspace :: reference(), edits :: [{text(), binary() | nil}]) :: reference()
-  nif advance_batch(batch :: reference()) :: {count(), count(), [{count(), text()}]}
+  nif advance_batch(batch :: reference()) :: {count(), count(), [{count(), [text()]}]}
 
   nif supply_batch(
         batch :: reference(),
@@ -141,7 +144,10 @@ defmodule Homolog.Native do
         quirks :: quirks()
       ) :: parsed(count())
 
-  nif skip_in_batch(batch :: reference(), number :: count(), error :: map()) :: count()
+  nif skip_in_batch(batch :: reference(), number :: count(), text :: text(), error :: map()) ::
+        count()
+
+  nif resume_in_batch(batch :: reference(), number :: count()) :: [text()]
 
   nif apply_batch(
         workspace :: reference(),

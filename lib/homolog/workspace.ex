@@ -47,7 +47,8 @@ defmodule Homolog.Workspace do
   Gives the file at `path` this `text`, whatever is on disk, and returns what that changed.
 
   The file need not exist. A path that a scan would leave out changes nothing. A text that cannot
-  be parsed takes its file out of the comparison, and is listed under `:skipped`.
+  be parsed takes its file out of the comparison, and is listed under `:skipped`. So is a `~H`
+  sigil that cannot, but the code around it stays in.
 
       iex> code = "def total(a, b), do: tax(a + b) + fee(a * b)"
       iex> workspace = Homolog.Workspace.open(["drafts"], min_mass: 10)
@@ -95,7 +96,7 @@ defmodule Homolog.Workspace do
     # Globs and the project's folders can only be looked up from the folder that they start in.
     scope =
       if Paths.working_folder() == workspace.scope.folder,
-        do: Files.scope(config.paths, config.ignore, config.language),
+        do: Config.scope(config),
         else: workspace.scope
 
     batch = state |> Native.batch_of_disk(scope) |> Batch.read()
@@ -122,7 +123,7 @@ defmodule Homolog.Workspace do
   @doc false
   @spec load(Config.t(), progress: Batch.progress(), scope: Files.scope()) :: t()
   def load(config, options \\ []) do
-    scope = options[:scope] || Files.scope(config.paths, config.ignore, config.language)
+    scope = options[:scope] || Config.scope(config)
     progress = Keyword.get(options, :progress, &Batch.silent/2)
     languages = for name <- config.language, do: {"#{name}", Languages.extensions([name])}
     options = Config.for_native(config)

@@ -15,19 +15,28 @@ const TOKENS = new RegExp(
   "gu",
 );
 
-/** The kind of token that each character of `text` is in. */
-function colours(text) {
+/** The name of the group that `match` is of. */
+const kindOf = (match) => Object.keys(match.groups).find((name) => match.groups[name] !== undefined);
+
+/** The kind of token that each character of `text` is in. Only the outermost `~H` is shown as markup. */
+function colours(text, inTemplate = false) {
   const kinds = new Array(text.length).fill("");
   for (const match of text.matchAll(TOKENS)) {
-    const kind = Object.keys(match.groups).find((name) => match.groups[name] !== undefined);
-    if (kind !== "plain" && kind !== "name") kinds.fill(kind, match.index, match.index + match[0].length);
+    const [kind, end] = [kindOf(match), match.index + match[0].length];
+    if (kind !== "plain" && kind !== "name") kinds.fill(kind, match.index, end);
+    const quotes = inTemplate ? undefined : /^~H("""|")/.exec(match[0])?.[1].length;
+    if (quotes) paint(kinds, match.index + 2 + quotes, markupColours(match[0].slice(2 + quotes, -quotes)));
   }
   return kinds;
 }
 
+function paint(kinds, start, inner) {
+  inner.forEach((kind, offset) => (kinds[start + offset] = kind));
+}
+
 /** The two cells of each line. A line is its number and then pieces, the same and different in turn. */
-function cells(lines) {
-  const kinds = colours(lines.map((line) => (line ? `${line.slice(1).join("")}\n` : "")).join(""));
+function cells(lines, isTemplate) {
+  const kinds = (isTemplate ? markupColours : colours)(lines.map((line) => (line ? `${line.slice(1).join("")}\n` : "")).join(""));
   let at = 0;
   return lines.map((line) => {
     if (!line) return [element("td", "number absent"), element("td", "absent")];
@@ -48,8 +57,8 @@ function cells(lines) {
   });
 }
 
-function sideBySide(rows) {
-  const [lefts, rights] = [0, 1].map((side) => cells(rows.map((row) => row[side])));
+function sideBySide(rows, fragments) {
+  const [lefts, rights] = [0, 1].map((side) => cells(rows.map((row) => row[side]), fragments[side].template));
   const table = element("table");
   lefts.forEach((left, index) => table.appendChild(element("tr", "", ...left, ...rights[index])));
   return table;

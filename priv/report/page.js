@@ -36,7 +36,7 @@ function duplicatedLines() {
 const tree = innermost(folderTree(report.files, duplicatedLines()));
 let [scope, chosen] = [tree, null];
 
-function showSummary({ stats, skipped }) {
+function showSummary({ stats, skipped, skipped_kinds: skippedKinds }) {
   const figures = [
     [stats.clones, stats.accepted ? "new clone" : "clone"],
     ...(stats.accepted ? [[stats.accepted, "accepted clone"]] : []),
@@ -45,11 +45,12 @@ function showSummary({ stats, skipped }) {
     [stats.lines, "line"],
   ].map(([number, noun]) => [number.toLocaleString("en"), number === 1 ? noun : `${noun}s`]);
   const leftOut = stats.left_out ? [[stats.left_out.toLocaleString("en"), "left out, of little worth"]] : [];
-  for (const [value, label] of [...figures, ...leftOut, [`${stats.duplicated_percent}%`, "duplicated"]]) {
+  const unread = stats.unread_templates ? [[stats.unread_templates.toLocaleString("en"), "EEx or Surface, not read"]] : [];
+  for (const [value, label] of [...figures, ...leftOut, ...unread, [`${stats.duplicated_percent}%`, "duplicated"]]) {
     byId("stats").append(element("div", "", element("dt", "", label), element("dd", "", value)));
   }
   byId("skipped").hidden = skipped.length === 0;
-  byId("skipped").firstChild.append(`Skipped ${count(skipped.length, "file")}`);
+  byId("skipped").firstChild.append(`Skipped ${skippedKinds}`);
   byId("skipped").lastChild.append(...skipped.map((message) => element("li", "", message)));
 }
 
@@ -118,7 +119,8 @@ function showClone(clone) {
   });
   const picker = element("select", "", ...options);
   picker.ariaLabel = "The copy to compare with";
-  picker.onchange = () => code.replaceChildren(sideBySide(clone.comparisons[picker.selectedIndex]));
+  const compared = () => [first, clone.fragments[picker.selectedIndex + 1]];
+  picker.onchange = () => code.replaceChildren(sideBySide(clone.comparisons[picker.selectedIndex], compared()));
   picker.onchange();
   const caption = (fragment) => element("span", "", `${place(fragment)} `, element("span", "faint", fragment.function ?? ""));
   byId("detail").replaceChildren(

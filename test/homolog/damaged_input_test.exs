@@ -204,6 +204,7 @@ defmodule Homolog.DamagedInputTest do
 
     {Meta.OpKind.table(), Native.version_mark(), Native.grammar_parses("python", "a")}
     Parsers.compare("f(a)")
+    Native.template_tokens("<p a={b}>{c}</p>", :heex, Source.Parser.quirks())
     Native.screen_source("f(a)")
     Native.count_atoms(:erlang.term_to_binary(ast))
     Source.parse_string(<<255>>)

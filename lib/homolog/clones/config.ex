@@ -2,8 +2,8 @@ defmodule Homolog.Clones.Config do
   @moduledoc false
   # Layers the options of a scan: the defaults, then the config file, then what the caller gave.
 
-  alias Homolog.Clones.Schema
-  alias Homolog.{Languages, Options}
+  alias Homolog.Clones.{LiveView, Schema}
+  alias Homolog.{Files, Languages, Options}
 
   @default_file ".homolog.exs"
   @version 1
@@ -44,18 +44,27 @@ defmodule Homolog.Clones.Config do
     end
   end
 
+  @doc "The files that a scan with `config` looks at."
+  @spec scope(t()) :: Files.scope()
+  def scope(%{language: languages} = config) do
+    templates = if config.templates and :elixir in languages, do: [:templates], else: []
+    Files.scope(config.paths, config.ignore, languages ++ templates)
+  end
+
   @doc "The options that decide what is found, as the NIF reads them."
   @spec for_native(t()) :: map()
   def for_native(config) do
     thresholds = [:min_mass, :min_fuzzy_mass, :min_similarity, :min_occurrences, :min_worth]
 
     config
-    |> Map.take([:normalize_pipes | thresholds] ++ Keyword.keys(@lower_limits))
+    |> Map.take([:normalize_pipes, :templates | thresholds] ++ Keyword.keys(@lower_limits))
     |> Map.merge(%{
       abstract_literals: config.literal_mode == :abstract,
       excluded_macros: config.exclude_macro,
       ignored_attributes: config.ignore_attribute,
       included: config.include,
+      braces: LiveView.braces(),
+      has_baseline: config.baseline != nil,
       detail: Map.get(config, :detail, :searched)
     })
   end

@@ -5,10 +5,11 @@ defmodule Homolog.Clones.Fragment do
   Lines and columns start at 1, and `:end_column` is just past the last character.
   `:mass` leaves out boilerplate. `:module` and `:function` (as `"name/arity"`) are those
   that the fragment starts in, if any. `:source` is its text, with `\\n` for line ends.
+  `:template` is true if it is markup, in a `~H` sigil or a `.heex` file.
   """
 
   @enforce_keys [:file, :line, :column, :end_line, :end_column, :mass, :source]
-  defstruct @enforce_keys ++ [:module, :function]
+  defstruct @enforce_keys ++ [:module, :function, template: false]
 
   @type t :: %__MODULE__{
           file: String.t(),
@@ -19,6 +20,7 @@ defmodule Homolog.Clones.Fragment do
           mass: non_neg_integer(),
           module: String.t() | nil,
           function: String.t() | nil,
-          source: String.t()
+          source: String.t(),
+          template: boolean()
         }
 end

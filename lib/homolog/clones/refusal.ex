@@ -18,6 +18,7 @@ defmodule Homolog.Clones.Refusal do
     no_gain: "the code would not get smaller",
     unverified: "the edited code could not be shown to be the same",
     language: "only Elixir code is refactored",
+    template: "markup is not refactored. A function component can take its place",
     changed: "a file changed after it was scanned",
     internal: "Homolog failed on this clone, which is a bug"
   ]

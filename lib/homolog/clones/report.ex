@@ -5,13 +5,14 @@ defmodule Homolog.Clones.Report do
     * `:clones` - the families, those with the most duplicated code first. Their `:rank` gives the
       order to show them in
     * `:notices` - the clones that the older rules which wrote the baseline could not find
-    * `:skipped` - an error for each file that could not be scanned
+    * `:skipped` - an error for each file, and each `~H` sigil, that could not be scanned
     * `:files` - the number of lines of each file that was scanned
     * `:stale` - the entries of the baseline that no clone needs any more
     * `:stats` - `:files` and `:lines` scanned; the number of `:clones`, of `:notices`, of the
       clones `:accepted` by the baseline, and of the families `:left_out` for too little worth;
-      `:duplicated_lines`, the lines of all but those, and their `:duplicated_percent`; and
-      `:searches_cut_short`, the pieces of code whose search for near misses ran out of budget
+      `:duplicated_lines`, the lines of all but those, and their `:duplicated_percent`;
+      `:searches_cut_short`, the pieces of code whose search for near misses ran out of budget; and
+      `:unread_templates`, the files and sigils that hold EEx or Surface
   """
 
   @enforce_keys [:clones, :stats, :skipped]
@@ -35,7 +36,8 @@ defmodule Homolog.Clones.Report do
             left_out: non_neg_integer(),
             duplicated_lines: non_neg_integer(),
             duplicated_percent: float(),
-            searches_cut_short: non_neg_integer()
+            searches_cut_short: non_neg_integer(),
+            unread_templates: non_neg_integer()
           }
         }
 end

@@ -10,6 +10,7 @@ defmodule Homolog.Clones.Schema do
     paths: {{:list, :string}, [], "the files and folders to scan when none are named"},
     language:
       {{:commas, {:one_of, [:all | Homolog.Languages.all()]}}, [:elixir], "the languages to scan"},
+    templates: {:boolean, true, "whether `~H` sigils and `.heex` files are compared"},
     min_worth:
       {:share, 0.5, "how likely a maintainer must be to act on a clone, from 0 to 1; 0 shows all"},
     min_mass:

@@ -95,7 +95,13 @@ defmodule Homolog.LSP.Project do
       {put_in(project.buffers[name].parsed, buffer.text), names}
     else
       saved = fn -> with {:ok, bytes} <- Reader.read_bytes(name), do: bytes, else: (_ -> nil) end
-      follow({project, names}, Workspace.edit(workspace, [{name, buffer.parsed || saved.()}]))
+      earlier = Workspace.edit(workspace, [{name, buffer.parsed || saved.()}])
+      followed = follow({project, names}, earlier)
+
+      # A template that was broken already must not keep the edits around it from counting.
+      if earlier.skipped == [],
+        do: followed,
+        else: follow(followed, Workspace.put(workspace, name, buffer.text))
     end
   end
 

@@ -1,6 +1,6 @@
 defmodule Homolog.Workspace.Batch do
   @moduledoc false
-  # Lets Rust read a batch of files, and parses those that its own parser declines.
+  # Lets Rust read a batch of files, and parses the code that its own parser declines.
 
   alias Homolog.{Native, Parallel}
   alias Homolog.Native.Problem
@@ -13,7 +13,8 @@ defmodule Homolog.Workspace.Batch do
   @spec read(reference(), progress()) :: reference()
   def read(batch, progress \\ &silent/2) do
     {done, total, declined} = Native.advance_batch(batch)
-    Parallel.each(declined, &byte_size(elem(&1, 1)), &supply(batch, &1))
+    size = fn {_number, texts} -> IO.iodata_length(texts) end
+    Parallel.each(declined, size, fn {number, texts} -> finish(batch, number, texts) end)
     progress.(done, total)
     if done < total, do: read(batch, progress), else: batch
   end
@@ -22,19 +23,28 @@ defmodule Homolog.Workspace.Batch do
   @spec silent(non_neg_integer(), non_neg_integer()) :: :ok
   def silent(_done, _total), do: :ok
 
-  defp supply(batch, {number, text}) do
+  defp finish(_batch, _number, []), do: :ok
+
+  defp finish(batch, number, texts) do
+    Enum.each(texts, &supply(batch, number, &1))
+    finish(batch, number, Native.resume_in_batch(batch, number))
+  end
+
+  defp supply(batch, number, text) do
     with {:ok, ast} <- Parser.for_scan(text),
          {:ok, _} <- Native.supply_batch(batch, number, text, ast, Parser.quirks()) do
       :ok
     else
-      {:error, problem} -> skip(batch, number, Problem.to_error(problem))
+      {:error, problem} -> skip(batch, number, text, Problem.to_error(problem))
     end
   rescue
     error ->
       message = "Homolog failed on this file, which is a bug: #{Exception.message(error)}"
-      skip(batch, number, %Homolog.Error{reason: :internal, message: message})
+      skip(batch, number, text, %Homolog.Error{reason: :internal, message: message})
   end
 
-  defp skip(batch, number, error),
-    do: Native.skip_in_batch(batch, number, Map.take(error, [:reason, :message, :line, :column]))
+  defp skip(batch, number, text, error) do
+    skip = Map.take(error, [:reason, :message, :line, :column])
+    Native.skip_in_batch(batch, number, text, skip)
+  end
 end

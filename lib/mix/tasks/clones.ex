@@ -2,7 +2,7 @@ defmodule Mix.Tasks.Clones do
   @shortdoc "Finds duplicated code"
 
   @moduledoc """
-  Finds duplicated code: identical, renamed or edited.
+  Finds duplicated code and markup: identical, renamed or edited.
 
       mix clones [PATHS] [OPTIONS]
 
@@ -31,13 +31,13 @@ defmodule Mix.Tasks.Clones do
 
     * 0 - no more clones than `--max-clones`, after any fix
     * 1 - more clones than that
-    * 2 - the job could not be done, or a file was skipped under `--strict`
+    * 2 - the job could not be done, or a file or a template was skipped under `--strict`
   """
 
   use Mix.Task
 
   alias Homolog.Clones.CLI
-  alias Homolog.Clones.Format.{Console, GitHub, HTML, JSON, SARIF}
+  alias Homolog.Clones.Format.{Console, GitHub, HTML, JSON, SARIF, Summary}
   alias Homolog.{Command, Refactor, Terminal, Workspace}
 
   @impl true
@@ -75,11 +75,9 @@ defmodule Mix.Tasks.Clones do
     Console.render(report, types, color?)
   end
 
-  defp status(%{skipped: [_ | _] = skipped}, %{strict: true}) do
-    Command.say(
-      "error: --strict is set, and #{Terminal.count(length(skipped), "file was", "files were")} skipped"
-    )
-
+  defp status(%{skipped: [_ | more]} = report, %{strict: true}) do
+    verb = if more == [], do: "was", else: "were"
+    Command.say("error: --strict is set, and #{Summary.skipped(report)} #{verb} skipped")
     2
   end
 

@@ -44,7 +44,7 @@ defmodule Mix.Tasks.Clones.Explain do
 
   defp explain([{left, _} = first, {right, _} = second | paths], options) do
     config = Config.load!(paths, options, &Options.flag/1)
-    {files, _unlisted} = Files.find(Files.scope(config.paths, config.ignore, config.language))
+    {files, _unlisted} = Files.find(Config.scope(config))
     # The two files are compared even if they lie outside the project.
     paths = [left, right | for({{path, _name}, _size} <- files, do: path)]
     workspace = Workspace.load(%{config | paths: paths})

@@ -7,9 +7,12 @@ use serde::{Deserialize, Serialize};
 pub struct Edition(u32);
 
 impl Edition {
-    /// Has no small clones, no runs of pipeline stages or `with` clauses, and no whole modules.
+    /// Has no small clones, no runs of pipeline stages or `with` clauses, no whole modules
+    /// and no templates.
     pub const FIRST: Self = Self(1);
-    pub const CURRENT: Self = Self(2);
+    /// Has no templates.
+    pub const SECOND: Self = Self(2);
+    pub const CURRENT: Self = Self(3);
 
     pub(crate) fn first() -> Self {
         Self::FIRST

@@ -1,7 +1,7 @@
 //! Measures two places against each other, as the searches would.
 
 use crate::family::{CloneType, Fragment, exact_type, rounded};
-use crate::file::{File, Part, Region, is_function, is_large_enough};
+use crate::file::{File, Part, Region, is_large_enough, is_self_contained};
 use crate::near::substance::{self, Substance};
 use crate::span::{Corpus, Span};
 use crate::trivial::is_trivial;
@@ -68,7 +68,7 @@ fn measure(corpus: Corpus, left: Span, right: Span) -> Measures {
     let (spans, options) = ([left, right], corpus.options);
     let [ours, theirs] = spans.map(|span| Substance::of(corpus, span));
     let is_equal = corpus.identity(left) == corpus.identity(right);
-    let are_functions = spans.iter().all(|&span| is_function(corpus.roots(span)));
+    let are_functions = spans.iter().all(|&span| is_self_contained(corpus.roots(span)));
     let score = similarity(&corpus.cut(left), &corpus.cut(right)).score();
     let for_size = options.similarity_needed(spans.map(|span| corpus.mass(span)), are_functions);
     let for_idiom = ours.min_similarity(&theirs, options);

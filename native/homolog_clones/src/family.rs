@@ -48,6 +48,8 @@ pub struct Fragment {
     pub mass: Mass,
     pub module: Option<String>,
     pub function: Option<String>,
+    /// Whether it is markup, and not Elixir code that holds some.
+    pub is_in_template: bool,
     pub(crate) bytes: ByteRange,
     pub(crate) span: Span,
 }
@@ -139,6 +141,7 @@ impl Fragment {
             mass: corpus.mass(span),
             module: owners.module(bytes.start),
             function: owners.function(bytes.start),
+            is_in_template: file.nodes(span.nodes()).next().is_some_and(|it| it.in_template),
             bytes,
             span,
         }

@@ -59,6 +59,8 @@ pub struct Stats {
     pub duplicated_percent: f64,
     /// The pieces of code whose search for near misses ran out of budget.
     pub searches_cut_short: usize,
+    /// Those of a kind that is not read, such as EEx.
+    pub unread_templates: usize,
 }
 
 impl Findings {
@@ -161,6 +163,7 @@ impl Findings {
             duplicated_percent: (1e4 * duplicated_lines as f64 / lines.max(1) as f64).round()
                 / 100.0,
             searches_cut_short: index.searches_cut_short(),
+            unread_templates: index.files().map(|it| it.unread_templates as usize).sum(),
         };
         Report { clones: self.clones(), notices, stats, files, stale: self.verdict.stale.clone() }
     }

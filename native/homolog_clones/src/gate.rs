@@ -3,7 +3,8 @@
 use crate::baseline::{Baseline, Entry};
 use crate::coverage::Coverage;
 use crate::findings::in_report_order;
-use crate::{Edition, Family, Fragment, Index};
+use crate::span::Corpus;
+use crate::{Edition, Family, Fragment, Index, searches};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::sync::Arc;
@@ -67,20 +68,27 @@ impl Gate {
                 && (entries.contains(&family.id)
                     || !family.fragments.iter().all(|it| failing.holds(it)))
         };
-        let passing = findings.iter().filter(|finding| finding.members().all(passes));
-        Verdict {
-            accepted: passing.map(|it| it.id.clone()).collect(),
-            stale,
-            notices: FxHashSet::default(),
+        let has_markup =
+            |it: &Family| it.spans.iter().any(|&span| index.corpus().census(span).markup > 0);
+        let is_excused = |it: &Family| baseline.edition == Edition::SECOND && has_markup(it);
+        let mut verdict = Verdict { stale, ..Verdict::default() };
+        for finding in findings {
+            if finding.members().all(passes) {
+                verdict.accepted.insert(finding.id.clone());
+            } else if finding.members().all(|it| passes(it) || is_excused(it)) {
+                verdict.notices.insert(finding.id.clone());
+            }
         }
+        verdict
     }
 }
 
 /// The baseline is held against what its own edition finds, so no finding fails unless that edition
 /// fails too. Each family that fails there makes one finding new: the one that it overlaps most.
 fn judge_by_first_edition(baseline: &Baseline, index: &Index, findings: &[Arc<Family>]) -> Verdict {
-    let families = in_report_order(index.families_of_first_edition().iter());
-    let (accepted, stale) = baseline.judge(index.corpus(), &families);
+    let corpus = Corpus { files: &index.files, options: &index.options.first_edition() };
+    let families = in_report_order(searches::by_first_edition(corpus).iter());
+    let (accepted, stale) = baseline.judge(corpus, &families);
     let (old, failing): (Vec<_>, Vec<_>) =
         families.iter().partition(|it| accepted.contains(&it.id));
     let known = Coverage::from_iter(old.into_iter().flat_map(|family| &family.fragments));

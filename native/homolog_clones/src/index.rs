@@ -2,10 +2,9 @@
 
 use crate::family::Family;
 use crate::file::File;
-use crate::searches::{self, Searches};
+use crate::searches::Searches;
 use crate::span::{Corpus, FileId, Origin};
 use crate::{Document, Options};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -44,7 +43,7 @@ impl Index {
     pub fn restore(&mut self, document: Arc<Document>) {
         let file = self.ids.get(&document.name).and_then(|id| self.files[id.0 as usize].as_mut());
         if let Some(file) = file.filter(|file| file.document.digest == document.digest) {
-            file.document = document;
+            file.set_document(document);
         }
     }
 
@@ -64,14 +63,6 @@ impl Index {
         }
         let corpus = Corpus { files: &self.files, options: &self.options };
         Touched(self.searches.update(corpus, &changed, before))
-    }
-
-    /// What the first edition would report. Unlike an update, this searches all the files.
-    pub(crate) fn families_of_first_edition(&self) -> Vec<Arc<Family>> {
-        let corpus = Corpus { files: &self.files, options: &self.options.first_edition() };
-        let selection = searches::by_first_edition(corpus);
-        let kept: Vec<_> = selection.all_kept().filter_map(|it| selection.kept(it)).collect();
-        kept.into_par_iter().map(|it| Arc::new(Family::new(corpus, it))).collect()
     }
 
     /// Every family, as if all had just been found.

@@ -54,7 +54,7 @@ fn lines_within_texts<'f>(
     fragment: &'f Fragment,
 ) -> impl Iterator<Item = (u32, &'f str)> {
     let file = corpus.file(fragment.span.file);
-    file.landmarks.texts(fragment.bytes).flat_map(move |range| {
+    file.landmarks.texts(fragment.bytes).flat_map(move |(range, _)| {
         let lines = range.of(&fragment.document.text).split_inclusive('\n');
         let numbered = (file.lines.line(range.start)..).zip(lines).skip(1);
         numbered.filter_map(|(number, line)| Some((number, line.strip_suffix('\n')?.trim())))

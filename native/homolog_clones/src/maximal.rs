@@ -124,6 +124,7 @@ impl Selection {
             let hides = || match larger.candidate.hides {
                 Hides::All => true,
                 Hides::Parts => candidate.similarity < 1.0 || !is_among(),
+                Hides::NearMisses => candidate.similarity < 1.0,
                 Hides::Nothing => false,
             };
             larger.precedence < *precedence

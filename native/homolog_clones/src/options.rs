@@ -3,6 +3,7 @@
 use crate::{Detail, Edition};
 use homolog_core::mass::Mass;
 use homolog_core::normalize;
+use homolog_core::template::tokens::Braces;
 use serde::{Deserialize, Serialize};
 
 /// `Homolog.Clones.Schema` documents those that a user can set.
@@ -24,10 +25,15 @@ pub struct Options {
     pub min_worth: f64,
     pub abstract_literals: bool,
     pub normalize_pipes: bool,
+    /// Whether `~H` sigils are read.
+    pub templates: bool,
+    pub braces: Braces,
     pub excluded_macros: Vec<String>,
     pub ignored_attributes: Vec<String>,
     pub included: Vec<Boilerplate>,
     pub detail: Detail,
+    /// A baseline may be of the first edition, so files with templates are then read its way too.
+    pub has_baseline: bool,
     #[serde(skip, default = "Edition::current")]
     pub edition: Edition,
 }
@@ -58,6 +64,9 @@ impl Options {
             min_worth: 0.0,
             abstract_literals: true,
             normalize_pipes: true,
+            templates: true,
+            braces: Braces::Code,
+            has_baseline: true,
             excluded_macros: Vec::new(),
             ignored_attributes: Vec::new(),
             included: Vec::new(),

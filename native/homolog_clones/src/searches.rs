@@ -1,5 +1,6 @@
 //! Both searches over the files of a project, and the maximal ones of their candidates.
 
+use crate::Family;
 use crate::exact::Exact;
 use crate::file::{File, Piece, RegionKind};
 use crate::maximal::Selection;
@@ -8,6 +9,8 @@ use crate::postings::Change;
 use crate::runs;
 use crate::span::{Candidate, Corpus, FileId, Origin, Proposal, Span};
 use homolog_core::outline::Key;
+use rayon::prelude::*;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Searches {
@@ -46,8 +49,9 @@ impl Searches {
     }
 }
 
-/// The maximal candidates by the rules of the first edition, which must be those of `corpus`.
-pub fn by_first_edition(corpus: Corpus) -> Selection {
+/// The families by the rules of the first edition, which must be those of `corpus`. Unlike an
+/// update, this searches all the files.
+pub fn by_first_edition(corpus: Corpus) -> Vec<Arc<Family>> {
     let all: Vec<_> = (0..corpus.files.len() as u32).map(FileId).collect();
     let Keys { wholes, starts, units } = Keys::of(corpus, &all).of_first_edition(corpus);
     let (wholes, starts) = (
@@ -61,7 +65,8 @@ pub fn by_first_edition(corpus: Corpus) -> Selection {
     proposals.extend(near);
     let mut selection = Selection::default();
     select(corpus, &mut selection, proposals);
-    selection
+    let kept: Vec<_> = selection.all_kept().filter_map(|it| selection.kept(it)).collect();
+    kept.into_par_iter().map(|it| Arc::new(Family::new(corpus, it))).collect()
 }
 
 fn select(corpus: Corpus, selection: &mut Selection, mut proposals: Vec<Proposal>) -> Vec<Origin> {
@@ -80,8 +85,7 @@ fn is_wanted(corpus: Corpus, candidate: &Candidate) -> bool {
 
 impl Keys {
     fn of(corpus: Corpus, ids: &[FileId]) -> Self {
-        let present =
-            ids.iter().filter_map(|&id| Some((id, corpus.files[id.0 as usize].as_ref()?)));
+        let present = ids.iter().filter_map(|&id| Some((id, corpus.find(id)?)));
         let spans = |pieces: fn(&File) -> &[Piece]| {
             let span = |id, piece: &Piece| (piece.key, Span::new(id, piece.nodes()));
             present

@@ -80,6 +80,8 @@ pub enum Hides {
     /// All but the exact copies among its own fragments. A function that is pasted as it is may be
     /// worth much, although its family of edited copies is worth little.
     Parts,
+    /// Only other near misses. Two pages that are alike may be worth less than the dialog that both have.
+    NearMisses,
     /// For the near misses that are small, loose or whole modules. Such a one is often worth less
     /// than any exact copy within it.
     Nothing,
@@ -97,7 +99,11 @@ pub struct Corpus<'c> {
 
 impl<'c> Corpus<'c> {
     pub fn file(self, id: FileId) -> &'c File {
-        self.files[id.0 as usize].as_ref().expect("no span outlives its file")
+        self.find(id).expect("no span outlives its file")
+    }
+
+    pub fn find(self, id: FileId) -> Option<&'c File> {
+        self.files[id.0 as usize].as_ref()?.as_of(self.options.edition)
     }
 
     /// Orders spans as no history of updates can change.

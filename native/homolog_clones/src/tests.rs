@@ -37,7 +37,8 @@ impl Project {
         let read = |(name, text): (&String, &Option<String>)| {
             let document = text.clone().map(|text| Arc::new(Document::new(name, text)));
             let file = |it: Arc<Document>| {
-                File::of_elixir(it.clone(), parse(&it.text).unwrap(), &self.options)
+                File::of_elixir(it.clone(), parse(&it.text).unwrap(), &self.options, &|_| None)
+                    .unwrap()
             };
             (name.clone(), document.map(file))
         };
@@ -179,8 +180,10 @@ fn the_first_edition_has_the_ids_that_version_0_1_0_gave() {
     for (body, n) in bodies.iter().zip(1..) {
         project.put(&format!("{n}.ex"), &format!("def run(a, b) do\n{body}end\n"));
     }
+    let options = &project.options.first_edition();
     let families =
-        crate::findings::in_report_order(project.index.families_of_first_edition().iter());
+        searches::by_first_edition(span::Corpus { files: &project.index.files, options });
+    let families = findings::in_report_order(families.iter());
     let ids: Vec<_> = families.iter().map(|family| &family.id[..8]).collect();
     assert_eq!(
         ids,
@@ -230,7 +233,18 @@ impl Random {
     /// Few names and few forms, so that much of the code is alike by chance.
     fn statement(&mut self) -> String {
         let [a, b] = [(); 2].map(|()| ["a", "b", "c"][self.below(3)]);
-        match self.below(10) {
+        match self.below(12) {
+            10 | 11 => {
+                let mut item = || {
+                    let (tag, class) =
+                        (["p", "b"][self.below(2)], "wide ".repeat(10 * self.below(2)));
+                    format!(
+                        "<{tag} :if={{@{a}}} class='c{} {class}'>{{tax({b})}}</{tag}>",
+                        self.below(2)
+                    )
+                };
+                format!("~H|<div>{}{}</div>{}|", item(), item(), item())
+            }
             8 => format!("{a} |> trim(c) |> split({b}) |> step{}(c) |> join()", self.below(2)),
             9 => format!(
                 "with {{:ok, x}} <- open({a}), :ok <- lock(x, c), do: step{}(x)",

@@ -20,6 +20,7 @@ pub mod scope;
 pub mod similarity;
 pub mod source;
 pub mod syntax;
+pub mod template;
 pub mod tree;
 
 #[cfg(test)]

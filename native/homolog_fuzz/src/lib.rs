@@ -3,6 +3,7 @@
 
 mod source;
 mod stored;
+mod templates;
 mod trees;
 
 use homolog_clones::{Document, File, Findings, Gate, Index, Options, Report};
@@ -15,9 +16,10 @@ pub struct Target {
     pub check: fn(&[u8]),
 }
 
-pub const TARGETS: [Target; 9] = [
+pub const TARGETS: [Target; 10] = [
     Target { name: "trees", check: trees::check },
     Target { name: "text", check: source::check_text },
+    Target { name: "template", check: templates::check },
     Target { name: "python", check: |bytes| source::check(Python, bytes) },
     Target { name: "ruby", check: |bytes| source::check(Ruby, bytes) },
     Target { name: "javascript", check: |bytes| source::check(JavaScript, bytes) },

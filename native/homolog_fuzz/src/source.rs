@@ -1,5 +1,6 @@
 //! Source text, through the lexer and the parser of Elixir, and the converters of the other languages.
 
+use crate::templates::refuse;
 use crate::{check_clones, copies, foreign_copies};
 use homolog_clones::File;
 use homolog_core::facts::count_atoms;
@@ -32,7 +33,7 @@ pub fn check_text(bytes: &[u8]) {
         Source::new(text.to_string(), parsed);
         let again = || parse(&text).expect("a parse repeats");
         check_clones(copies(&text, |document, options| {
-            File::of_elixir(document, again(), options)
+            File::of_elixir(document, again(), options, &refuse).expect("nothing is left to ask")
         }));
     }
     let halves: [&str; 2] = text.split_at(text.floor_char_boundary(text.len() / 2)).into();

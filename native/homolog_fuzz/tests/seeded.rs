@@ -10,7 +10,8 @@ const RUNS: usize = 1_500;
 
 fn files(folder: &str) -> Vec<(String, Vec<u8>)> {
     let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
-    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<_> =
+        entries.map(|entry| entry.unwrap().path()).filter(|it| it.is_file()).collect();
     paths.sort();
     paths.iter().map(|path| (path.display().to_string(), fs::read(path).unwrap())).collect()
 }
@@ -22,6 +23,7 @@ fn samples(target: &str) -> Vec<Vec<u8>> {
         "javascript" => ("languages", ".js"),
         "erlang" => ("languages", ".erl"),
         "haskell" => ("languages", ".hs"),
+        "template" => ("templates", ".heex"),
         "text" => ("ports", ".ex"),
         _ => return Vec::new(),
     };

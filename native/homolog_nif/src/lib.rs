@@ -23,6 +23,7 @@ mod records;
 mod rewrite;
 mod schedule;
 mod source;
+mod templates;
 mod term;
 mod workspace;
 

@@ -56,11 +56,8 @@ pub fn error<'a>(
     record!(env, "Error", { __exception__: true, reason: variant(env, reason), file, line, column, message, path: NIL })
 }
 
-pub fn errors<'a, 's>(
-    env: Env<'a>,
-    skipped: impl Iterator<Item = (&'s String, &'s Skip)>,
-) -> Vec<Term<'a>> {
-    skipped.map(|(name, skip)| error(env, Some(name), skip)).collect()
+pub fn errors<'a>(env: Env<'a>, skipped: &[(String, Skip)]) -> Vec<Term<'a>> {
+    skipped.iter().map(|(name, skip)| error(env, Some(name), skip)).collect()
 }
 
 /// A part has no rank.
@@ -94,7 +91,7 @@ fn fragment<'a>(env: Env<'a>, fragment: &Fragment) -> Term<'a> {
     let (line, column, end_line, end_column) =
         (place.start.line, place.start.column, place.end.line, place.end.column);
     let (file, source) = (&document.name, fragment.source());
-    record!(env, "Clones.Fragment", { file, line, column, end_line, end_column, mass, module, function, source })
+    record!(env, "Clones.Fragment", { file, line, column, end_line, end_column, mass, module, function, source, template: fragment.is_in_template })
 }
 
 pub fn suggestion<'a>(env: Env<'a>, suggestion: Option<&Suggestion>) -> Option<Term<'a>> {
@@ -133,8 +130,9 @@ pub fn report<'a>(
             duplicated_lines,
             duplicated_percent,
             searches_cut_short,
+            unread_templates,
         } = report.stats;
-        record!(env, { files, lines, clones, accepted, notices, left_out, duplicated_lines, duplicated_percent, searches_cut_short })
+        record!(env, { files, lines, clones, accepted, notices, left_out, duplicated_lines, duplicated_percent, searches_cut_short, unread_templates })
     };
     let files = Term::map_from_pairs(env, &report.files).expect("no name is repeated");
     let stale: Vec<_> = report

@@ -77,15 +77,12 @@ fn batch_of_edits(
     Ok(reading(workspace.lock()?.edit(edits)))
 }
 
-/// Gives the files done, their total, and the number and text of each that Elixir must parse.
+/// Gives the files done, their total, and the number of each that waits, with the texts that Elixir
+/// must parse for it.
 #[rustler::nif(schedule = "DirtyCpu")]
-fn advance_batch(batch: ResourceArc<Reading>) -> (usize, usize, Vec<(usize, String)>) {
+fn advance_batch(batch: ResourceArc<Reading>) -> (usize, usize, Vec<(usize, Vec<String>)>) {
     let Progress { done, total, declined } = batch.0.advance(STEP);
-    (
-        done,
-        total,
-        declined.into_iter().map(|(number, document)| (number, document.text.clone())).collect(),
-    )
+    (done, total, declined)
 }
 
 #[rustler::nif(schedule = "DirtyCpu")]
@@ -96,18 +93,28 @@ fn supply_batch<'a>(
     text: &'a str,
     ast: Term<'a>,
     quirks: Plain<ParserQuirks>,
-) -> NifResult<Term<'a>> {
-    batch.0.declined(number).filter(|document| document.text == text).ok_or(Error::BadArg)?;
-    Ok(run(env, Budget::unlimited(), |heap, budget| {
-        batch.0.supply(number, Ok(parsed(heap, budget, text, ast, quirks.value)?));
+) -> Term<'a> {
+    run(env, Budget::unlimited(), |heap, budget| {
+        batch.0.supply(number, text, Ok(parsed(heap, budget, text, ast, quirks.value)?));
         Ok(heap.make(number))
-    }))
+    })
 }
 
 #[rustler::nif(schedule = "DirtyCpu")]
-fn skip_in_batch(batch: ResourceArc<Reading>, number: usize, skip: Plain<Skip>) -> usize {
-    batch.0.supply(number, Err(skip.value));
+fn skip_in_batch(
+    batch: ResourceArc<Reading>,
+    number: usize,
+    text: &str,
+    skip: Plain<Skip>,
+) -> usize {
+    batch.0.supply(number, text, Err(skip.value));
     number
+}
+
+/// Gives the texts that the file waits for now.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn resume_in_batch(batch: ResourceArc<Reading>, number: usize) -> Vec<String> {
+    batch.0.resume(number)
 }
 
 /// The text of the baseline, and each changed file's name with its `{first, after last}` lines.
@@ -133,7 +140,7 @@ fn apply_batch<'a>(
     let mut workspace = workspace.lock()?;
     Ok(gate.transpose().map(|gate| {
         let Applied { changes, skipped } = workspace.apply(&batch.0, gate);
-        let skipped = || records::errors(env, skipped.iter().map(|(name, skip)| (name, skip)));
+        let skipped = || records::errors(env, &skipped);
         wants_changes.then(|| records::changes(env, &changes, workspace.findings(), skipped()))
     }))
 }
@@ -147,7 +154,7 @@ fn report_workspace(
 ) -> NifResult<(Term<'_>, Term<'_>, ResourceArc<Planning>)> {
     let (report, skipped, planner) = {
         let workspace = workspace.lock()?;
-        (workspace.report(), records::errors(env, workspace.skipped().iter()), workspace.planner())
+        (workspace.report(), records::errors(env, &workspace.skipped()), workspace.planner())
     };
     let (term, types) = records::report(env, &report, shown.unwrap_or(usize::MAX), skipped);
     Ok((term, types, Planning::new(planner, [report.clones, report.notices].concat()).into()))
@@ -157,7 +164,7 @@ fn report_workspace(
 #[rustler::nif(schedule = "DirtyCpu")]
 fn count_files(env: Env<'_>, workspace: ResourceArc<Opened>) -> NifResult<(usize, Vec<Term<'_>>)> {
     let workspace = workspace.lock()?;
-    Ok((workspace.index().files().count(), records::errors(env, workspace.skipped().iter())))
+    Ok((workspace.index().files().count(), records::errors(env, &workspace.skipped())))
 }
 
 #[rustler::nif(schedule = "DirtyCpu")]

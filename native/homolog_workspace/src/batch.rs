@@ -1,9 +1,11 @@
 //! Files on their way into a workspace, read on all cores.
 
+use crate::loader::{Trees, Unfinished};
 use crate::{Loader, Reason, Skip, text};
 use homolog_clones::{Document, File};
 use homolog_core::limits::MAX_SOURCE_BYTES;
 use homolog_core::parser::Parsed;
+use homolog_core::template::Declined;
 use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,14 +26,16 @@ pub(crate) enum Outcome {
     Same(Arc<Document>),
     Read(Box<File>),
     Skipped(Skip),
+    /// A template of a kind that is not read.
+    Unread,
     Gone,
 }
 
 #[derive(Default)]
 enum State {
     Waiting(Input),
-    /// For Elixir's parser.
-    Declined(Arc<Document>),
+    /// For Elixir's parser, which has given these trees so far.
+    Declined(Arc<Document>, Trees),
     Done(Outcome),
     #[default]
     Taken,
@@ -54,8 +58,12 @@ pub struct Batch {
 pub struct Progress {
     pub done: usize,
     pub total: usize,
-    /// The files that need [`Batch::supply`], each with its number.
-    pub declined: Vec<(usize, Arc<Document>)>,
+    /// The number of each file that waits, with the texts that it needs [`Batch::supply`] for.
+    pub declined: Vec<(usize, Vec<String>)>,
+}
+
+fn done(outcome: Outcome) -> (State, Vec<String>) {
+    (State::Done(outcome), Vec::new())
 }
 
 impl Slot {
@@ -63,12 +71,14 @@ impl Slot {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A panic costs only this file.
-    fn settle(&self, work: impl FnOnce() -> Result<State, Skip>) {
+    /// Returns the texts that the file waits for. A panic costs only this file.
+    fn settle(&self, work: impl FnOnce() -> Result<(State, Vec<String>), Skip>) -> Vec<String> {
         let bug =
             |_| Err(Skip::new(Reason::Internal, "Homolog failed on this file, which is a bug"));
-        let state = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(bug);
-        *self.state() = state.unwrap_or_else(|skip| State::Done(Outcome::Skipped(skip)));
+        let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(bug);
+        let (state, texts) = result.unwrap_or_else(|skip| done(Outcome::Skipped(skip)));
+        *self.state() = state;
+        texts
     }
 }
 
@@ -100,9 +110,9 @@ impl Batch {
             {
                 let state = std::mem::take(&mut *slot.state());
                 if let State::Waiting(input) = state {
-                    slot.settle(|| self.read(slot, input));
+                    let texts = slot.settle(|| self.read(slot, input));
+                    declined.extend((!texts.is_empty()).then_some((number, texts)));
                 }
-                declined.extend(self.declined(number).map(|document| (number, document)));
                 if start.elapsed() >= time {
                     break;
                 }
@@ -114,9 +124,11 @@ impl Batch {
         Progress { done: self.started.load(Relaxed).min(total), total, declined }
     }
 
-    fn read(&self, slot: &Slot, input: Input) -> Result<State, Skip> {
+    fn read(&self, slot: &Slot, input: Input) -> Result<(State, Vec<String>), Skip> {
         let document = match input {
-            Input::Gone => return Ok(State::Done(Outcome::Gone)),
+            Input::Gone => return Ok(done(Outcome::Gone)),
+            Input::Unusable(skip) if skip.reason == Reason::Missing => return Err(skip),
+            _ if self.loader.is_unread(&slot.name) => return Ok(done(Outcome::Unread)),
             Input::Unusable(skip) => return Err(skip),
             Input::Bytes(bytes) => self.loader.document(&slot.name, bytes)?,
             Input::Disk { path, .. } => {
@@ -127,28 +139,38 @@ impl Batch {
         };
         let document = Arc::new(document);
         if slot.digest == Some(document.digest) {
-            return Ok(State::Done(Outcome::Same(document)));
+            return Ok(done(Outcome::Same(document)));
         }
-        Ok(match self.loader.file(&document).transpose()? {
-            Some(file) => State::Done(Outcome::Read(file.into())),
-            None => State::Declined(document),
+        self.outline(document, Trees::default())
+    }
+
+    fn outline(&self, document: Arc<Document>, trees: Trees) -> Result<(State, Vec<String>), Skip> {
+        match self.loader.read(&document, &trees) {
+            Ok(file) => Ok(done(Outcome::Read(file.into()))),
+            Err(Unfinished::Declined(Declined(texts))) => {
+                Ok((State::Declined(document, trees), texts))
+            }
+            Err(Unfinished::Skipped(skip)) => Err(skip),
+        }
+    }
+
+    /// Gives a file that waits what Elixir's parser made of one text. Several threads may do so at once.
+    pub fn supply(&self, number: usize, text: &str, parsed: Result<Parsed, Skip>) {
+        let mut state = self.slots.get(number).map(Slot::state);
+        if let Some(State::Declined(_, trees)) = state.as_deref_mut() {
+            trees.insert(text.into(), parsed.map(Parsed::into_owned));
+        }
+    }
+
+    /// Goes on with a file that has been supplied, and returns the texts that it waits for now. A
+    /// file that Elixir had to parse may have such code in its templates too.
+    pub fn resume(&self, number: usize) -> Vec<String> {
+        let Some(slot) = self.slots.get(number) else { return Vec::new() };
+        let state = std::mem::take(&mut *slot.state());
+        slot.settle(|| match state {
+            State::Declined(document, trees) => self.outline(document, trees),
+            other => Ok((other, Vec::new())),
         })
-    }
-
-    pub fn declined(&self, number: usize) -> Option<Arc<Document>> {
-        if let State::Declined(document) = &*self.slots.get(number)?.state() {
-            Some(document.clone())
-        } else {
-            None
-        }
-    }
-
-    /// Gives a declined file what Elixir's parser made of its text. Several threads may do so at once.
-    pub fn supply(&self, number: usize, parsed: Result<Parsed, Skip>) {
-        if let Some(document) = self.declined(number) {
-            let file = || self.loader.elixir_file(&document, parsed?);
-            self.slots[number].settle(|| Ok(State::Done(Outcome::Read(file()?.into()))));
-        }
     }
 
     /// Empties the batch. A file that was never finished is skipped, so that it does not go unseen.

@@ -24,7 +24,7 @@ pub use skip::{Reason, Skip};
 
 use batch::{Input, Outcome};
 use fix::{AdviceMemo, Planner};
-use homolog_clones::{Changes, Findings, Gate, Index, Report, with_parts};
+use homolog_clones::{Changes, File, Findings, Gate, Index, Report, with_parts};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -38,6 +38,8 @@ pub struct Workspace {
     findings: Findings,
     /// By name.
     skipped: BTreeMap<String, Skip>,
+    /// The names of the templates that are only counted.
+    unread: FxHashSet<String>,
     advice: Arc<AdviceMemo>,
     stage: Stage,
 }
@@ -51,7 +53,7 @@ enum Stage {
 /// What applying a batch did.
 pub struct Applied {
     pub changes: Changes,
-    /// Those of the batch's files that cannot be scanned, by name.
+    /// Those of the batch's files, and of the templates in them, that cannot be scanned, in order.
     pub skipped: Vec<(String, Skip)>,
 }
 
@@ -66,6 +68,7 @@ impl Workspace {
             scope,
             findings: Findings::default(),
             skipped: BTreeMap::new(),
+            unread: FxHashSet::default(),
             advice: Arc::new(AdviceMemo::load(cache.clone())),
             stage: Stage::Opening(cache),
         };
@@ -112,7 +115,12 @@ impl Workspace {
 
     fn batch_of_listing(&self, listing: Vec<Listed>) -> Batch {
         let listed: FxHashSet<_> = listing.iter().map(|it| it.name.as_str()).collect();
-        let known = self.index.files().map(|file| &file.document.name).chain(self.skipped.keys());
+        let known = self
+            .index
+            .files()
+            .map(|file| &file.document.name)
+            .chain(self.skipped.keys())
+            .chain(&self.unread);
         let gone: Vec<_> = known.filter(|name| !listed.contains(name.as_str())).cloned().collect();
         let input = |Listed { name, path, size }| match size {
             Ok(size) => (name, Input::Disk { path: self.scope.folder.join(path), size }),
@@ -134,17 +142,20 @@ impl Workspace {
             Stage::Opening(cache) => (true, cache),
             Stage::Open => (false, None),
         };
-        let (mut files, mut skipped) = (Vec::new(), Vec::new());
+        let (mut files, mut skipped, mut names) = (Vec::new(), Vec::new(), Vec::new());
         for (name, outcome) in batch.take() {
+            names.push(name.clone());
             // Another batch may have made the file unreadable since this one found it unchanged.
             // That later change must stand.
             if !matches!(outcome, Outcome::Same(_)) {
                 self.skipped.remove(&name);
+                self.unread.remove(&name);
             }
             match outcome {
                 Outcome::Same(document) if is_opening => self.index.restore(document),
                 Outcome::Same(_) => {}
                 Outcome::Read(file) => files.push((name, Some(*file))),
+                Outcome::Unread => drop(self.unread.insert(name)),
                 Outcome::Gone => files.push((name, None)),
                 Outcome::Skipped(skip) => {
                     files.push((name.clone(), None));
@@ -152,7 +163,6 @@ impl Workspace {
                 }
             }
         }
-        skipped.sort_by(|left, right| left.0.cmp(&right.0));
         self.skipped.extend(skipped.iter().cloned());
 
         let cache = cache.filter(|_| cache::is_worth_storing(&self.index, &files));
@@ -174,7 +184,8 @@ impl Workspace {
             self.advice.retain(|id| ids.contains(id));
         }
         with_parts(&changes.removed).for_each(|family| self.advice.remove(&family.id));
-        Applied { changes, skipped }
+        let read = names.iter().filter_map(|name| self.index.file(name));
+        Applied { changes, skipped: with_faults(skipped, read) }
     }
 
     pub fn index(&self) -> &Index {
@@ -185,15 +196,29 @@ impl Workspace {
         &self.findings
     }
 
-    pub fn skipped(&self) -> &BTreeMap<String, Skip> {
-        &self.skipped
+    /// The files and the templates in files that cannot be scanned, in order.
+    pub fn skipped(&self) -> Vec<(String, Skip)> {
+        with_faults(self.skipped.clone().into_iter().collect(), self.index.files())
     }
 
     pub fn report(&self) -> Report {
-        self.findings.report(&self.index)
+        let mut report = self.findings.report(&self.index);
+        report.stats.unread_templates += self.unread.len();
+        report
     }
 
     pub fn planner(&self) -> Planner {
         Planner::new(self.loader.clone(), self.advice.clone())
     }
+}
+
+fn with_faults<'f>(
+    mut skipped: Vec<(String, Skip)>,
+    files: impl Iterator<Item = &'f File>,
+) -> Vec<(String, Skip)> {
+    for file in files {
+        skipped.extend(file.faults().map(|it| (file.document.name.clone(), Skip::of_fault(it))));
+    }
+    skipped.sort_by(|left, right| left.0.cmp(&right.0));
+    skipped
 }

@@ -1,6 +1,7 @@
 //! Why a file cannot be used. It becomes a `Homolog.Error`.
 
-use homolog_core::source::Position;
+use homolog_core::source::{Lines, Position};
+use homolog_core::template::Fault;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,6 +30,19 @@ impl Skip {
 
     pub fn at(self, Position { line, column }: Position) -> Self {
         Self { line: Some(line), column: Some(column), ..self }
+    }
+
+    pub(crate) fn of_fault((fault, position): (&Fault, Position)) -> Self {
+        let reason = if fault.is_limit { Reason::Limit } else { Reason::Syntax };
+        Self::new(reason, format!("in a template: {}", fault.message)).at(position)
+    }
+
+    /// For what Elixir's parser said of `code`, which is a part of a template.
+    pub(crate) fn as_fault_in(&self, code: &str) -> Fault {
+        let (lines, line) = (Lines::of(code), self.line.unwrap_or(1));
+        let offset = lines.offset(Position { line, column: self.column.unwrap_or(1) });
+        let (message, is_limit) = (self.message.clone(), self.reason == Reason::Limit);
+        Fault { offset: offset.unwrap_or_else(|| lines.start(line)), message, is_limit }
     }
 
     pub(crate) fn missing() -> Self {

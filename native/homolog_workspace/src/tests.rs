@@ -141,9 +141,10 @@ fn a_file_that_rust_declines_waits_for_its_tree_or_its_error() {
     let batch = workspace.edit(vec![("lib/a.ex".into(), Some("def (".into()))]);
     let [(number, _)] = batch.advance(Duration::MAX).declined[..] else { panic!("not declined") };
     assert_eq!(workspace.report().clones.len(), 1);
-    batch.supply(number, Err(Skip::new(Reason::Syntax, "no end")));
+    batch.supply(number, "def (", Err(Skip::new(Reason::Syntax, "no end")));
+    assert!(batch.resume(number).is_empty());
     assert_eq!(workspace.apply(&batch, None).changes.removed.len(), 1);
-    assert_eq!(workspace.skipped()["lib/a.ex"].message, "no end");
+    assert_eq!(workspace.skipped()[0].1.message, "no end");
     assert_eq!(put(&mut workspace, "lib/a.ex", TOTAL).changes.added.len(), 1);
     assert!(workspace.skipped().is_empty());
 }

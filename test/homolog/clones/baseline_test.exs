@@ -100,7 +100,7 @@ defmodule Homolog.Clones.BaselineTest do
 
     inside(pair(small()), fn ->
       scan(["--update-baseline"])
-      assert String.replace(File.read!("accepted.json"), ~s(  "edition": 2,\n), "") == stored
+      assert String.replace(File.read!("accepted.json"), ~s(  "edition": 3,\n), "") == stored
       assert File.read!("accepted.json") != stored
       File.write!("accepted.json", "\uFEFF" <> String.replace(stored, "\n", "\r\n"))
       assert %{status: 0} = scan([])

@@ -42,13 +42,13 @@ defmodule Homolog.Clones.EditionTest do
     controller =
       &{"lib/#{&1}.ex", module("C", String.replace(action, ["supplier", "note", "allow"], &1))}
 
-    for edition <- [~s(  "edition": 2,\n), ""] do
+    for edition <- [~s(  "edition": 3,\n), ""] do
       inside(Map.new(~w(van depot crate route dock yard), controller), fn ->
         assert %{status: 0} = scan(["--update-baseline"])
 
         File.write!(
           "accepted.json",
-          String.replace(File.read!("accepted.json"), ~s(  "edition": 2,\n), edition)
+          String.replace(File.read!("accepted.json"), ~s(  "edition": 3,\n), edition)
         )
 
         assert %{status: 0} = scan()

@@ -42,6 +42,18 @@ defmodule Homolog.Workspace.SinceTest do
     end)
   end
 
+  test "a pasted template is found" do
+    in_repository(fn ->
+      File.write!("lib/d.heex", Homolog.Test.Markup.card())
+      commit()
+      git(~w(tag -f start))
+      assert reported() == []
+      File.cp!("lib/d.heex", "lib/e.heex")
+      commit()
+      assert reported() == [["lib/d.heex", "lib/e.heex"]]
+    end)
+  end
+
   test "a path may be spelled in any way, and a workspace asks git again when it is refreshed" do
     in_repository(fn ->
       roots =

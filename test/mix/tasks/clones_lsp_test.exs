@@ -2,6 +2,7 @@ defmodule Mix.Tasks.Clones.LspTest do
   use ExUnit.Case, async: true
 
   import Homolog.Test.Editor
+  import Homolog.Test.Markup
   import Homolog.Test.Project
 
   setup do
@@ -27,6 +28,16 @@ defmodule Mix.Tasks.Clones.LspTest do
     assert edit(port, "didChange", b, ":other") == []
     assert diagnostics(port, a) == []
     assert [_on_disk] = edit(port, "didClose", b, "")
+  end
+
+  test "follows templates, and the code around one that stays broken", %{b: b} = context do
+    File.write!("#{context.folder}/lib/c.heex", card())
+    File.write!(b, module("B", page("<p>")))
+    port = start(context.folder)
+    assert [found] = edit(port, "didOpen", "#{context.folder}/lib/d.heex", "\n  " <> card())
+    assert found["range"]["start"] == %{"line" => 1, "character" => 2}
+    assert edit(port, "didChange", "#{context.folder}/lib/d.heex", "<section") == [found]
+    assert [_code] = edit(port, "didOpen", b, module("B", page("<p>") <> "\n" <> small()))
   end
 
   test "a code action makes the edit of --fix in the buffer", %{b: b} = context do

@@ -2,11 +2,11 @@ defmodule Homolog.Clones.Format.HTML do
   @moduledoc false
   # One page that needs nothing else. The report is data in it, which its script shows as text.
 
-  alias Homolog.Clones.Format.{Advice, Parts, SideBySide}
+  alias Homolog.Clones.Format.{Advice, Parts, SideBySide, Summary}
   alias Homolog.Clones.{Finding, Report}
   alias Homolog.Native
 
-  @assets for name <- ~w(page.html page.css treemap.js code.js page.js),
+  @assets for name <- ~w(page.html page.css treemap.js code.js markup.js page.js),
               do: Path.expand("../../../../priv/report/#{name}", __DIR__)
   for path <- @assets, do: @external_resource(path)
 
@@ -38,7 +38,8 @@ defmodule Homolog.Clones.Format.HTML do
         stats: report.stats,
         files: report.files,
         clones: clones,
-        skipped: skipped
+        skipped: skipped,
+        skipped_kinds: Summary.skipped(report)
       )
 
     # No `</script>` and no `<!--` may come out of the user's code.
@@ -55,7 +56,10 @@ defmodule Homolog.Clones.Format.HTML do
       notice: notice?,
       parts: Parts.sentences(clone, :all),
       fragments:
-        Enum.map(clone.fragments, &Map.take(&1, ~w(file line end_line mass module function)a)),
+        Enum.map(
+          clone.fragments,
+          &Map.take(&1, ~w(file line end_line mass module function template)a)
+        ),
       advice: Enum.join(Advice.sentences(clone), " "),
       suggested: Advice.code(clone),
       comparisons:

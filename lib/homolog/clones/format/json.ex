@@ -5,8 +5,8 @@ defmodule Homolog.Clones.Format.JSON do
   alias Homolog.Clones.Report
 
   @stats ~w(files lines clones duplicated_lines duplicated_percent searches_cut_short accepted
-            left_out notices)a
-  @fragment ~w(file line column end_line end_column mass module function)a
+            left_out notices unread_templates)a
+  @fragment ~w(file line column end_line end_column mass module function template)a
 
   @doc "The whole report."
   @spec render(Report.t()) :: iodata()

@@ -23,13 +23,23 @@ defmodule Homolog.Clones.Format.Summary do
         "#{count(stats.notices, "notice")} for what the baseline's older rules could not find. " <>
           "Notices fail nothing, and --update-baseline accepts them.",
       report.stale != [] && stale(report.stale),
-      report.skipped != [] && "Skipped #{count(length(report.skipped), "file")}.",
+      report.skipped != [] && "Skipped #{skipped(report)}.",
+      stats.unread_templates > 0 &&
+        "Did not read #{count(stats.unread_templates, "template")} in EEx or Surface.",
       stats.searches_cut_short > 0 &&
         "The search for near misses ran out of budget for " <>
           "#{count(stats.searches_cut_short, "piece")} of code, so some may be missing."
     ]
 
     [verdict(report, types, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
+  end
+
+  @doc "What was skipped, as in `2 files and 1 template`."
+  @spec skipped(Report.t()) :: String.t()
+  def skipped(%Report{skipped: skipped, files: scanned}) do
+    {sigils, files} = Enum.split_with(skipped, &is_map_key(scanned, &1.file))
+    kinds = [{files, "file"}, {sigils, "template"}]
+    Enum.join(for({[_ | _] = all, noun} <- kinds, do: count(length(all), noun)), " and ")
   end
 
   defp stale(entries) do

@@ -43,6 +43,21 @@ defmodule Homolog.Clones.Format.Worth do
   defp words(:action, it), do: "names that differ in an action or a callback: #{count(it)}"
   defp words(:migration, _), do: "migrations"
   defp words(:test_case, _), do: "test cases"
+  defp words(:markup_base, _), do: "to begin with, for markup"
+  defp words(:markup_mass, it), do: "mass, with the words of scripts: #{count(it)}"
+  defp words(:tags, it), do: "tags other than components: #{count(it)}"
+  defp words(:logic, it), do: "branches, loops, and different calls and fields: #{count(it)}"
+  defp words(:classes, it), do: "class names in common: #{count(it)}"
+  defp words(:copies, it), do: "copies, up to 8: #{count(it) + 2}"
+  defp words(:other_names, it), do: "names that differ, per 100 of mass: #{number(100 * it)}"
+  defp words(:other_values, it), do: "texts and values that differ: #{count(it)}"
+  defp words(:other_text, it), do: "share of the words that differ: #{round(100 * it)}%"
+  defp words(:row, _), do: "a row of small, like items"
+
+  defp words(:inputs, it),
+    do: "share in <.input> calls, of forms that differ: #{round(100 * it)}%"
+
+  defp words(:icon, _), do: "inline SVG"
 
   # The amount of a count is the logarithm of one more than it.
   defp count(amount), do: round(2 ** amount - 1)

@@ -6,6 +6,7 @@ use homolog_core::mass::{Mass, masses};
 use homolog_core::syntax::{
     self, definition_head, is_branch, is_module_definer, local_name, sections,
 };
+use homolog_core::template::Markup;
 use homolog_core::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, sym};
 use serde::{Deserialize, Serialize};
 
@@ -69,7 +70,7 @@ enum Context {
     Argument,
 }
 
-pub fn classify(tree: &Tree, options: &Options) -> PerNode<Part> {
+pub fn classify(tree: &Tree, markup: &PerNode<Markup>, options: &Options) -> PerNode<Part> {
     let nodes = &tree.nodes;
     let classifier = Classifier { tree, nodes, options, masses: masses(nodes, |_| true) };
     let mut parts = PerNode::filled(nodes, Part::Code);
@@ -77,7 +78,9 @@ pub fn classify(tree: &Tree, options: &Options) -> PerNode<Part> {
     contexts[NodeId::ROOT] = Context::Module;
     let mut id = NodeId::ROOT;
     while id.index() < nodes.count() {
-        parts[id] = classifier.part(id, contexts[id]);
+        // A template declares nothing, although the root of its file stands where a module does.
+        let context = if markup[id].is_in_template() { Context::Expression } else { contexts[id] };
+        parts[id] = classifier.part(id, context);
         if parts[id].is_outlined() {
             classifier.assign_contexts(id, parts[id], &mut contexts);
             id = id.next();

@@ -5,7 +5,7 @@ use super::landmarks::Landmarks;
 use super::owners::Owners;
 use super::region::{Facts, FunctionKey, Outlined, add_up};
 use super::stages::{self, Written};
-use super::{Census, Part, RegionKind, stir, suppression};
+use super::{Census, Part, RegionKind, markup, stir, suppression};
 use crate::{Boilerplate, Options};
 use homolog_core::limits::TooLarge;
 use homolog_core::mass::masses;
@@ -17,22 +17,24 @@ use homolog_core::parser::Parsed;
 use homolog_core::scope::Forest;
 use homolog_core::source::{ByteRange, Lines};
 use homolog_core::syntax::definition_head;
+use homolog_core::template::{Expanded, Markup, Notes};
 use homolog_core::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, Variable, sym};
 
 /// The file's own region comes first, and then those that are made from it.
-pub fn outline(text: &str, parsed: Parsed, options: &Options) -> (Vec<Outlined>, Lines) {
-    let Parsed { mut tree, ranges, lexed, .. } = parsed;
-    let mut parts = classify(&tree, options);
-    suppression::apply(&tree, &ranges, text, &lexed, &mut parts);
+pub fn outline(text: &str, expanded: Expanded, options: &Options) -> (Vec<Outlined>, Lines, Notes) {
+    let mut parts = classify(&expanded.tree, &expanded.markup, options);
+    suppression::apply(&expanded, text, &mut parts);
+    let Expanded { mut tree, ranges, markup, lexed, notes } = expanded;
     let canonical = canonical(&mut tree, options.normalizing());
     let verbatim = verbatim_hashes(&tree);
-    let outliner = Outliner { tree: &tree, canonical, ranges: &ranges, verbatim, options };
+    let outliner =
+        Outliner { tree: &tree, canonical, ranges: &ranges, markup: &markup, verbatim, options };
 
     let wired = wired_modules(&tree.nodes, &parts);
     let is_wired = |body: NodeId| wired.binary_search(&body).is_ok();
     let (mut own, origins) = outliner.region(RegionKind::Elixir, &parts, |body| !is_wired(body));
     (own.owners, own.left_out) = (Owners::new(&tree, &ranges), left_out(&tree, &parts, &ranges));
-    own.landmarks = Landmarks::of_elixir(&tree, &ranges, &origins);
+    own.landmarks = Landmarks::of_elixir(&tree, &ranges, &markup, &origins);
 
     let written =
         Written { text, nodes: &tree.nodes, ranges: &ranges, verbatim: &outliner.verbatim };
@@ -41,7 +43,7 @@ pub fn outline(text: &str, parsed: Parsed, options: &Options) -> (Vec<Outlined>,
         parts.0.iter_mut().filter(|part| **part == WIRING).for_each(|part| *part = Part::Code);
         outliner.region(RegionKind::WithWiring, &parts, is_wired).0
     });
-    ([own].into_iter().chain(stages).chain(with_wiring).collect(), lexed.lines)
+    ([own].into_iter().chain(stages).chain(with_wiring).collect(), lexed.lines, notes)
 }
 
 const WIRING: Part = Part::Boilerplate(Boilerplate::Wiring);
@@ -63,6 +65,7 @@ struct Outliner<'o> {
     tree: &'o Tree<'o>,
     canonical: Nodes,
     ranges: &'o PerNode<Option<ByteRange>>,
+    markup: &'o PerNode<Markup>,
     verbatim: PerNode<Key>,
     options: &'o Options,
 }
@@ -76,17 +79,23 @@ impl Outliner<'_> {
         parts: &PerNode<Part>,
         is_compared: impl Fn(NodeId) -> bool,
     ) -> (Outlined, Vec<NodeId>) {
-        let Self { tree, ranges, .. } = *self;
+        let Self { tree, ranges, markup, .. } = *self;
+        let revise = |origin: NodeId, node| match markup[origin] {
+            Markup::None => node,
+            markup => markup::revise(node, markup, tree.nodes.kind(origin), &tree.pool),
+        };
         let outline::Outlined { outline, origins } =
-            outline::outline(&self.canonical, &tree.pool, |origin| parts[origin].is_outlined());
+            outline::outline(&self.canonical, &tree.pool, |it| parts[it].is_outlined(), revise);
         let masses = masses(&tree.nodes, |id| parts[id].has_mass());
         let own = |&origin: &NodeId| Facts {
             mass: masses[origin],
             range: ranges[origin].unwrap_or_default(),
-            census: Census { text: text_length(tree, origin), ..Census::default() },
+            census: Census { text: text_length(tree, origin, markup[origin]), ..Census::default() },
             verbatim: (self.verbatim[origin] >> 32) as u32,
             function: function_key(tree, origin),
-            is_code: parts[origin] == Part::Code && ranges[origin].is_some(),
+            is_code: parts[origin] == Part::Code
+                && ranges[origin].is_some()
+                && (markup[origin].is_content() || !markup[origin].is_in_template()),
             ..Facts::default()
         };
         let mut facts: Vec<_> = origins.iter().map(own).collect();
@@ -115,13 +124,19 @@ impl Outliner<'_> {
             last.insert(known.unwrap_or_else(|| (origin, value_hash(tree, origin)))).1
         });
         let mut region = Outlined::new(kind, outline, facts);
+        markup::label_classes(&mut region);
         region.modules = bodies.into_iter().filter_map(|body| region.all_functions(body)).collect();
         (region, origins)
     }
 }
 
-fn text_length(Tree { nodes, pool }: &Tree, id: NodeId) -> u32 {
-    if let Kind::String(text) = nodes.kind(id) { pool.bytes(text).len() as u32 } else { 0 }
+/// The strings of a template do not count: small copies of markup may differ in them.
+fn text_length(Tree { nodes, pool }: &Tree, id: NodeId, markup: Markup) -> u32 {
+    match (nodes.kind(id), markup) {
+        (Kind::String(text), Markup::None) => pool.bytes(text).len() as u32,
+        (Kind::Atom(text), Markup::Script | Markup::Unread) => pool.spelling(text).len() as u32,
+        _ => 0,
+    }
 }
 
 pub fn as_meta<'a>(
@@ -170,6 +185,7 @@ fn verbatim_hashes(tree @ Tree { nodes, pool }: &Tree) -> PerNode<Key> {
     for id in nodes.ids().rev() {
         let label = match nodes.kind(id) {
             Kind::Atom(name) => spelled(name),
+            Kind::Variable(assign) if assign.context == sym::AT => stir(spelled(assign.name), 0),
             Kind::Call(name) | Kind::Variable(Variable { name, .. }) => !spelled(name),
             _ => written_label(tree, id),
         };

@@ -2,6 +2,7 @@
 
 use homolog_core::source::ByteRange;
 use homolog_core::syntax::{interpolated, is_sigil, sections};
+use homolog_core::template::Markup;
 use homolog_core::tree::{Kind, NodeId, PerNode, Tree, sym};
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
@@ -22,27 +23,44 @@ impl TestPart {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Text {
+    Words,
+    /// Reaches over all the plain strings of one `class={[...]}`.
+    Classes,
+    Drawing,
+}
+
 /// Each list is in order, and none of its ranges lies within another.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Landmarks {
-    /// Strings and sigils.
-    texts: Vec<ByteRange>,
+    /// Strings, sigils, and the texts and values of templates.
+    texts: Vec<(ByteRange, Text)>,
     tests: Vec<(ByteRange, TestPart)>,
 }
 
 impl Landmarks {
     /// Of the nodes `ids`, which may come in any order.
-    pub fn of_elixir(tree: &Tree, ranges: &PerNode<Option<ByteRange>>, ids: &[NodeId]) -> Self {
+    pub fn of_elixir(
+        tree: &Tree,
+        ranges: &PerNode<Option<ByteRange>>,
+        markup: &PerNode<Markup>,
+        ids: &[NodeId],
+    ) -> Self {
         let (Tree { nodes, pool }, mut texts, mut tests) = (tree, Vec::new(), Vec::new());
         for &id in ids {
+            let mut add = |text| texts.extend(ranges[id].map(|range| (range, text)));
             match nodes.kind(id) {
-                Kind::String(_) => texts.extend(ranges[id]),
+                _ if markup[id] == Markup::Classes => add(Text::Classes),
+                _ if markup[id] == Markup::Drawing => add(Text::Drawing),
+                _ if matches!(markup[id], Markup::Script | Markup::Unread) => add(Text::Words),
+                Kind::String(_) => add(Text::Words),
                 Kind::Call(sym::BITS)
                     if nodes.children(id).any(|it| interpolated(nodes, it).is_some()) =>
                 {
-                    texts.extend(ranges[id])
+                    add(Text::Words)
                 }
-                Kind::Call(name) if is_sigil(pool, name) => texts.extend(ranges[id]),
+                Kind::Call(name) if is_sigil(pool, name) => add(Text::Words),
                 Kind::Call(name) => {
                     let Some(part) = TestPart::of_macro(pool.spelling(name)) else { continue };
                     tests.extend(sections(nodes, id).next().and(ranges[id]).map(|it| (it, part)));
@@ -50,17 +68,20 @@ impl Landmarks {
                 _ => {}
             }
         }
-        Self { tests: outermost(tests, |(range, _)| *range), ..Self::of_texts(texts) }
+        Self { texts: outermost(texts), tests: outermost(tests) }
     }
 
     pub fn of_texts(texts: Vec<ByteRange>) -> Self {
-        Self { texts: outermost(texts, |range| *range), tests: Vec::new() }
+        Self {
+            texts: outermost(texts.into_iter().map(|it| (it, Text::Words)).collect()),
+            tests: Vec::new(),
+        }
     }
 
     /// The strings and sigils within `range`.
-    pub fn texts(&self, range: ByteRange) -> impl Iterator<Item = ByteRange> {
-        let first = self.texts.partition_point(|text| text.start < range.start);
-        self.texts[first..].iter().copied().take_while(move |text| text.end <= range.end)
+    pub fn texts(&self, range: ByteRange) -> impl Iterator<Item = (ByteRange, Text)> {
+        let first = self.texts.partition_point(|(text, _)| text.start < range.start);
+        self.texts[first..].iter().copied().take_while(move |(text, _)| text.end <= range.end)
     }
 
     /// The first part of a test that `range` lies in, or holds.
@@ -70,9 +91,9 @@ impl Landmarks {
     }
 }
 
-fn outermost<T>(mut all: Vec<T>, range: impl Fn(&T) -> ByteRange) -> Vec<T> {
-    all.sort_unstable_by_key(|it| (range(it).start, Reverse(range(it).end)));
-    all.dedup_by(|it, outer| range(it).start < range(outer).end);
+fn outermost<T>(mut all: Vec<(ByteRange, T)>) -> Vec<(ByteRange, T)> {
+    all.sort_by_key(|(range, _)| (range.start, Reverse(range.end)));
+    all.dedup_by(|(range, _), (outer, _)| range.start < outer.end);
     all.shrink_to_fit();
     all
 }

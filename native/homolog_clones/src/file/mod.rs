@@ -1,9 +1,11 @@
 //! One source file, reduced to what the searches need, and packed: a project holds all of its files.
 
 mod boilerplate;
+mod build;
 mod census;
 mod elixir;
 mod landmarks;
+mod markup;
 mod meta;
 mod owners;
 mod packed;
@@ -14,22 +16,18 @@ mod suppression;
 
 pub(crate) use boilerplate::Part;
 pub(crate) use census::Census;
-pub(crate) use landmarks::TestPart;
-pub(crate) use pieces::{Piece, is_function, is_large_enough};
+pub(crate) use landmarks::{TestPart, Text};
+pub(crate) use pieces::{Piece, TEXT_BYTES_PER_NODE, is_large_enough, is_self_contained};
 pub(crate) use region::Facts;
 
-use crate::{Document, Options};
-use homolog_core::limits::TooLarge;
+use crate::{Document, Edition, Options};
 use homolog_core::mass::Mass;
-use homolog_core::meta::Meta;
 use homolog_core::outline::{Key, Node, Outline};
-use homolog_core::parser::Parsed;
-use homolog_core::source::{ByteRange, Lines};
+use homolog_core::source::{ByteRange, Lines, Position};
+use homolog_core::template::Fault;
 use landmarks::Landmarks;
 use owners::Owners;
 use packed::{Marks, Nodes};
-use pieces::Chosen;
-use region::Outlined;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::sync::Arc;
@@ -93,6 +91,19 @@ pub struct File {
     pub(crate) items: Vec<Option<Piece>>,
     /// What is compared for near misses, by identity.
     pub(crate) units: Vec<Piece>,
+    faults: Vec<Fault>,
+    /// Its sigils that hold EEx or Surface.
+    pub unread_templates: u32,
+    first_edition: FirstEdition,
+}
+
+/// The file as the first edition read it. That took a template for a string, and hid its text.
+#[derive(Serialize, Deserialize)]
+enum FirstEdition {
+    /// Also if there is no baseline, since nothing asks for the first edition then.
+    Same,
+    Other(Box<File>),
+    Unread,
 }
 
 /// A quicker and weaker `mix`, for hashes that no user stores. Its high bits are the better ones.
@@ -101,95 +112,25 @@ pub(crate) fn stir(key: Key, value: u64) -> Key {
 }
 
 impl File {
-    pub fn of_elixir(document: Arc<Document>, parsed: Parsed, options: &Options) -> Self {
-        let (regions, lines) = elixir::outline(&document.text, parsed, options);
-        Self::new(document, lines, regions, options)
+    /// Why each of its templates that could not be read was not, and where.
+    pub fn faults(&self) -> impl Iterator<Item = (&Fault, Position)> {
+        self.faults.iter().map(|fault| (fault, self.lines.position(fault.offset)))
     }
 
-    /// [`Self::of_elixir`] with a last region, which can be compared with other languages.
-    pub fn of_elixir_among_others(
-        document: Arc<Document>,
-        parsed: Parsed,
-        options: &Options,
-    ) -> Result<Self, TooLarge> {
-        let as_meta = elixir::as_meta(&document.text, &parsed, options)?;
-        let (mut regions, lines) = elixir::outline(&document.text, parsed, options);
-        regions.push(meta::outline(
-            RegionKind::ElixirAsMeta,
-            &document.text,
-            &lines,
-            &as_meta,
-            options,
-        ));
-        Ok(Self::new(document, lines, regions, options))
+    /// None if that edition did not read files of its kind.
+    pub(crate) fn as_of(&self, edition: Edition) -> Option<&Self> {
+        match &self.first_edition {
+            FirstEdition::Other(file) if edition == Edition::FIRST => Some(file),
+            FirstEdition::Unread if edition == Edition::FIRST => None,
+            _ => Some(self),
+        }
     }
 
-    /// `meta` must conform, and have its locations in the document's text.
-    pub fn of_meta(
-        document: Arc<Document>,
-        language: &str,
-        meta: &Meta,
-        options: &Options,
-    ) -> Self {
-        let (kind, lines) = (RegionKind::Foreign(language.into()), Lines::of(&document.text));
-        let outlined = meta::outline(kind, &document.text, &lines, meta, options);
-        Self::new(document, lines, vec![outlined], options)
-    }
-
-    fn new(
-        document: Arc<Document>,
-        lines: Lines,
-        mut regions: Vec<Outlined>,
-        options: &Options,
-    ) -> Self {
-        let mut file = Self {
-            document,
-            lines,
-            regions: Vec::with_capacity(regions.len()),
-            nodes: Nodes::default(),
-            marks: Marks::default(),
-            landmarks: std::mem::take(&mut regions[0].landmarks),
-            wholes: Vec::new(),
-            items: Vec::new(),
-            units: Vec::new(),
-        };
-        regions.into_iter().for_each(|region| file.add(region, options));
-        file
-    }
-
-    fn add(&mut self, region: Outlined, options: &Options) {
-        let offset = self.nodes.count();
-        let shift = |nodes: &Range<usize>| offset + nodes.start..offset + nodes.end;
-        let mut is_marked = vec![options.detail == Detail::Every; region.facts.len()];
-        let mut piece = |nodes: Range<usize>, key: Key| {
-            region.outline.roots(nodes.clone()).for_each(|root| is_marked[root] = true);
-            Piece::new(key, shift(&nodes))
-        };
-        let Chosen { wholes, items, units } = pieces::choose(&region, options);
-        self.wholes.extend(wholes.into_iter().map(|(nodes, key)| piece(nodes, key)));
-        self.items.extend(items.into_iter().map(|item| item.map(|(nodes, key)| piece(nodes, key))));
-        self.units.extend(units.into_iter().map(|(nodes, key)| piece(nodes, key)));
-        let marked: Vec<_> = (0..is_marked.len()).filter(|&index| is_marked[index]).collect();
-        self.marks.extend(marked.into_iter().map(|index| (offset + index, region.facts[index])));
-        self.nodes.extend(&region);
-
-        let (functions, left_out) = match options.detail {
-            Detail::Searched => Default::default(),
-            Detail::Every => {
-                (region.functions().map(|nodes| shift(&nodes)).collect(), region.left_out)
-            }
-        };
-        let mut modules: Vec<_> = region.modules.iter().map(shift).collect();
-        modules.sort_unstable_by_key(|nodes| nodes.start);
-        let (kind, nodes) = (region.kind, offset..self.nodes.count());
-        self.regions.push(Region {
-            kind,
-            nodes,
-            owners: region.owners,
-            left_out,
-            functions,
-            modules,
-        });
+    pub(crate) fn set_document(&mut self, document: Arc<Document>) {
+        if let FirstEdition::Other(file) = &mut self.first_edition {
+            file.document = document.clone();
+        }
+        self.document = document;
     }
 
     pub fn line_count(&self) -> u32 {

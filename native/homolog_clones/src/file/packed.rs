@@ -29,8 +29,13 @@ impl Nodes {
     pub fn extend(&mut self, region: &Outlined) {
         self.0.extend(region.outline.0.iter().zip(&region.facts).map(|(node, facts)| {
             let payload = if node.is_value { facts.values } else { node.variable };
-            let kind = flags([node.in_pattern, node.in_text, node.is_value, node.is_own_name])
-                | (node.sort as u32) << 8
+            let kind = flags([
+                node.in_pattern,
+                node.in_text,
+                node.is_value,
+                node.is_own_name,
+                node.in_template,
+            ]) | (node.sort as u32) << 8
                 | u32::from(node.own_weight) << 16;
             [node.label as u32, (node.label >> 32) as u32, node.size, payload, kind]
         }));
@@ -51,10 +56,10 @@ impl Nodes {
     #[inline]
     fn unpack(row: &Row<5>) -> Node {
         let [low, high, size, variable, kind] = row.map(u32::from_le_bytes);
-        let [in_pattern, in_text, is_value, is_own_name] = unflag(kind);
+        let [in_pattern, in_text, is_value, is_own_name, in_template] = unflag(kind);
         let sort = Sort::ALL.get(usize::from((kind >> 8) as u8)).copied().unwrap_or(Sort::Glue);
         let node = Node::new(join(low, high), sort, (kind >> 16) as u8);
-        Node { size, variable, in_pattern, in_text, is_value, is_own_name, ..node }
+        Node { size, variable, in_pattern, in_text, is_value, is_own_name, in_template, ..node }
     }
 }
 
@@ -62,7 +67,7 @@ impl Nodes {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Marks {
     nodes: Rows<1>,
-    facts: Rows<15>,
+    facts: Rows<17>,
 }
 
 impl Marks {
@@ -71,7 +76,8 @@ impl Marks {
         self.facts.extend(marks.map(|(_, facts)| {
             let Facts { shape, mass, range: ByteRange { start, end }, verbatim, values, .. } =
                 facts;
-            let Census { weight, operations, variables, values: literals, text } = facts.census;
+            let Census { weight, operations, variables, values: literals, text, markup } =
+                facts.census;
             let function = facts.function.map_or(0, FunctionKey::get);
             let kind =
                 flags([facts.follows_clause, facts.precedes_clause, facts.is_code, facts.is_step]);
@@ -87,8 +93,10 @@ impl Marks {
                 variables,
                 literals,
                 text,
+                markup,
                 verbatim,
                 values,
+                facts.classes,
                 function,
                 facts.input.map_or(0, NonZeroU32::get),
                 kind,
@@ -111,8 +119,10 @@ impl Marks {
             variables,
             literals,
             text,
+            markup,
             verbatim,
             values,
+            classes,
             function,
             input,
             kind,
@@ -122,9 +132,10 @@ impl Marks {
             shape: join(low, high),
             mass,
             range: ByteRange { start, end },
-            census: Census { weight, operations, variables, values: literals, text },
+            census: Census { weight, operations, variables, values: literals, text, markup },
             verbatim,
             values,
+            classes,
             function: FunctionKey::new(function),
             follows_clause,
             precedes_clause,

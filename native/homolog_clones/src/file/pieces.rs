@@ -1,11 +1,11 @@
 //! Chooses the stretches of an outline that the searches start from.
 
 use super::region::{Facts, Outlined};
-use super::{Census, RegionKind};
+use super::{Census, RegionKind, markup};
 use crate::{Boilerplate, Options};
 use homolog_core::mass::Mass;
 use homolog_core::normalize::Numbering;
-use homolog_core::outline::{Key, Node, Sort, mix, variable_pattern};
+use homolog_core::outline::{Key, Node, Sort, Weight, mix, variable_pattern};
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::num::NonZeroU32;
@@ -42,8 +42,11 @@ pub struct Chosen {
 
 /// A string is one node however long it is. So that a copied query is not too small to find, each six
 /// of its bytes, about a word, count as one more.
-const TEXT_BYTES_PER_NODE: u32 = 6;
+pub const TEXT_BYTES_PER_NODE: u32 = 6;
 const MIN_LONG_TEXT_BYTES: u32 = 48;
+
+/// A head and a statement or two.
+const MIN_WEIGHT_AROUND_MARKUP: Weight = 20;
 
 /// Whether equal copies of these trees are a clone.
 pub fn is_large_enough(roots: impl Iterator<Item = Facts> + Clone, options: &Options) -> bool {
@@ -67,16 +70,26 @@ pub fn is_function(mut roots: impl Iterator<Item = Facts>) -> bool {
     })
 }
 
+/// Whether the trees are a function or one element. Such a whole is often edited more than a part is.
+pub fn is_self_contained(roots: impl Iterator<Item = Facts> + Clone) -> bool {
+    let is_element = |Facts { census, .. }| census.markup > 0 && census.markup == census.weight;
+    roots.clone().count() == 1 && roots.clone().all(is_element) || is_function(roots)
+}
+
 /// Equal for code that differs at most in its variables.
 fn shape(roots: impl Iterator<Item = Facts> + Clone, options: &Options) -> Key {
-    let is_data = options.excludes(Boilerplate::Data)
-        && roots.clone().map(|it| it.census).sum::<Census>().is_data();
+    let census: Census = roots.clone().map(|it| it.census).sum();
+    let is_data = options.excludes(Boilerplate::Data) && census.is_data();
     // A few calls with other strings are an idiom, unless they are a whole function.
     let is_small = roots.clone().map(|it| it.mass).sum::<Mass>() < options.min_mass;
     let by_value = is_data || is_small && !is_function(roots.clone());
-    roots.fold(0, |key, facts| {
-        mix(key, facts.shape ^ if by_value { u64::from(facts.values) } else { 0 })
-    })
+    let literals = |facts: Facts| match () {
+        // A few tags are alike by chance, unless they look alike too.
+        () if is_small && census.is_markup() => facts.classes,
+        () if by_value => facts.values,
+        () => 0,
+    };
+    roots.fold(0, |key, facts| mix(key, facts.shape ^ u64::from(literals(facts))))
 }
 
 /// Equal for clones of Type I or II.
@@ -164,7 +177,7 @@ fn sequences(Outlined { outline, facts, .. }: &Outlined) -> impl Iterator<Item =
     })
 }
 
-/// Functions, their clauses, bodies, statements and arms.
+/// Functions, their clauses, bodies, statements and arms, and the same of markup.
 fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> Vec<Range<usize>> {
     let (Outlined { outline, facts, .. }, min_mass) = (region, options.min_lighter_mass(true));
     let subtree = |index: usize| index..outline.after(index);
@@ -172,6 +185,11 @@ fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> 
         |index: usize| facts[index].is_code && outline.0[index].sort != Sort::Sequence;
     let mut units = functions;
     for (index, node) in outline.0.iter().enumerate() {
+        if node.in_template {
+            let is_heavy = facts[index].mass >= min_mass;
+            units.extend(is_heavy.then(|| markup::units(region, index)).into_iter().flatten());
+            continue;
+        }
         if facts[index].is_code && facts[index].mass < min_mass {
             continue;
         }
@@ -193,8 +211,12 @@ fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> 
     units.retain(|nodes| {
         let census: Census = region.roots(nodes).map(|facts| facts.census).sum();
         let computes = census.operations > 0 || !census.is_mostly_variables();
-        let min_mass = options.min_lighter_mass(is_function(region.roots(nodes)));
-        mass(region, nodes) >= min_mass && (counts_patterns || computes)
+        let min_mass = options.min_lighter_mass(is_self_contained(region.roots(nodes)));
+        // The markup in such a function is a unit of its own, which can match any other markup.
+        let only_wraps_markup = census.is_markup()
+            && census.weight - census.markup < MIN_WEIGHT_AROUND_MARKUP
+            && !outline.0[nodes.start].in_template;
+        mass(region, nodes) >= min_mass && (counts_patterns || computes) && !only_wraps_markup
     });
     without_close_nesting(region, units)
 }
@@ -209,8 +231,11 @@ fn without_close_nesting(region: &Outlined, mut units: Vec<Range<usize>>) -> Vec
         while around.pop_if(|outer| outer.end <= nodes.start).is_some() {}
         let is_clause =
             outline.roots(nodes.clone()).all(|root| outline.0[root].sort == Sort::Definition);
-        let stands_alone =
-            is_clause || around.last().is_none_or(|outer| 10 * nodes.len() < 9 * outer.len());
+        let is_apart = |outer: &Range<usize>| {
+            10 * nodes.len() < 9 * outer.len()
+                || outline.0[nodes.start].in_template && !outline.0[outer.start].in_template
+        };
+        let stands_alone = is_clause || around.last().is_none_or(is_apart);
         if stands_alone {
             around.push(nodes.clone());
         }

@@ -5,7 +5,7 @@ use super::owners::Owners;
 use super::{Census, Part, RegionKind};
 use crate::{Boilerplate, Options};
 use homolog_core::mass::Mass;
-use homolog_core::outline::{Key, Outline, mix};
+use homolog_core::outline::{Key, Outline, Sort, mix};
 use homolog_core::source::ByteRange;
 use std::num::NonZeroU32;
 use std::ops::Range;
@@ -26,6 +26,8 @@ pub struct Facts {
     pub verbatim: u32,
     /// Hashes the literals in the subtree.
     pub values: u32,
+    /// The same for its class names alone. 0 if it has none.
+    pub classes: u32,
     /// Set for a clause of a function.
     pub function: Option<FunctionKey>,
     /// Whether the node comes right after another clause of its function.
@@ -101,9 +103,10 @@ pub fn add_up(
     let counts_patterns = !options.excludes(Boilerplate::Patterns);
     for (index, node) in outline.0.iter().enumerate().rev() {
         let mut values = if node.is_value { value(index) } else { 0 };
-        let text = if node.is_value { facts[index].census.text } else { 0 };
+        let text = if node.size == 1 { facts[index].census.text } else { 0 };
         let mut census = Census { text, ..Census::of(node) };
-        let mut previous = None;
+        let (mut previous, mut classes) =
+            (None, if node.sort == Sort::Classes { values as u32 } else { 0 });
         for child in outline.children(index) {
             let function = facts[child].function;
             if let Some(previous) = previous.replace(child)
@@ -114,9 +117,11 @@ pub fn add_up(
             }
             census = census + facts[child].census;
             values = mix(values, facts[child].values.into());
+            classes = classes.wrapping_mul(31).wrapping_add(facts[child].classes);
         }
         let own = &mut facts[index];
         (own.shape, own.census, own.values) = (node.shape, census, values as u32);
+        own.classes = classes;
         own.is_code &= counts_patterns || !node.in_pattern;
     }
 }

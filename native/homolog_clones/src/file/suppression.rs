@@ -2,8 +2,8 @@
 
 use super::boilerplate::Part;
 use homolog_core::meta::{Key, Meta, Type};
-use homolog_core::source::{ByteRange, Lexed};
 use homolog_core::syntax::{definition_head, local_name};
+use homolog_core::template::Expanded;
 use homolog_core::tree::{Kind, NodeId, Nodes, PerNode, Tree, sym};
 use std::ops::RangeInclusive;
 
@@ -20,25 +20,24 @@ enum Scope {
 }
 
 /// Silences each outermost construct that starts on a line which a comment names.
-pub fn apply(
-    tree: &Tree,
-    ranges: &PerNode<Option<ByteRange>>,
-    text: &str,
-    lexed: &Lexed,
-    parts: &mut PerNode<Part>,
-) {
-    let nodes = &tree.nodes;
+pub fn apply(expanded: &Expanded, text: &str, parts: &mut PerNode<Part>) {
+    let Expanded { tree, ranges, lexed, notes, .. } = expanded;
+    let (nodes, line) = (&tree.nodes, |offset| lexed.lines.line(offset));
+    let in_elixir = lexed.comments.iter().filter_map(|&comment| {
+        let scope = scope(comment.of(text))?;
+        let next = lexed.tokens.partition_point(|token| token.range.start < comment.start);
+        Some((scope, comment, lexed.tokens.get(next).map(|token| token.range.start)))
+    });
+    let in_templates = notes
+        .comments
+        .iter()
+        .filter_map(|it| Some((scope(it.text.of(text).trim_start())?, it.text, it.next)));
     let mut silenced = Vec::new();
-    for &comment in &lexed.comments {
-        match scope(comment.of(text)) {
-            Some(Scope::File) => return suppress(nodes, NodeId::ROOT, parts),
-            Some(scope) => {
-                let next = lexed.tokens.partition_point(|token| token.range.start < comment.start);
-                let next = lexed.tokens.get(next).map_or(0, |token| token.reported.line);
-                silenced.push(lines(scope, lexed.lines.line(comment.start), next))
-            }
-            None => {}
+    for (scope, comment, next) in in_elixir.chain(in_templates) {
+        if scope == Scope::File {
+            return suppress(nodes, NodeId::ROOT, parts);
         }
+        silenced.push(lines(scope, line(comment.start), next.map_or(0, line)));
     }
     if silenced.is_empty() {
         return;

@@ -148,6 +148,8 @@ pub fn gather(
     let spans = taken.into_iter().collect();
     let hides = if corpus.options.edition == Edition::FIRST {
         Hides::All
+    } else if unit.extent != Extent::Module && corpus.census(unit.first).is_markup() {
+        Hides::NearMisses
     } else if unit.extent == Extent::Module || unit.mass < corpus.options.min_fuzzy_mass {
         Hides::Nothing
     } else {

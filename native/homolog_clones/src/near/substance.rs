@@ -35,7 +35,9 @@ impl Substance {
         };
         let key = |node: Node| if node.is_value { node.variable.into() } else { node.label };
         let body = nodes.clone().filter(is_substance);
-        let calls = body.clone().filter(|node| matches!(node.sort, Sort::Call | Sort::Access));
+        let calls = body.clone().filter(|node| {
+            matches!(node.sort, Sort::Call | Sort::Access | Sort::Element | Sort::Component)
+        });
         let mut calls = sorted(calls.map(|node| node.label).collect());
         calls.dedup();
         let values = || sorted(nodes.filter(|node| node.is_value).map(key).collect());
@@ -81,7 +83,12 @@ fn is_substance(node: &Node) -> bool {
     !node.in_pattern
         && !node.in_text
         && !node.is_own_name
-        && (node.is_operation() || node.sort == Sort::Data && node.own_weight > 0)
+        && match node.sort {
+            Sort::Attribute | Sort::Classes => true,
+            // The same dialog has other words on each page.
+            Sort::Data => node.own_weight > 0 && !(node.in_template && node.is_value),
+            _ => node.is_operation(),
+        }
 }
 
 fn share(common: usize, left: &[Key], right: &[Key]) -> f64 {

@@ -4,7 +4,7 @@ use super::labels::{Count, Ranks, Sketch};
 use super::prefixes::Threshold;
 use super::substance::Substance;
 use crate::Options;
-use crate::file::{is_function, stir};
+use crate::file::{is_self_contained, stir};
 use crate::span::{Corpus, Span};
 use homolog_core::mass::Mass;
 use homolog_core::outline::{Key, Node, Weight};
@@ -50,7 +50,7 @@ pub struct Unit {
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Extent {
     Part,
-    /// With all its clauses.
+    /// With all its clauses. One element of a template counts as a function.
     Function,
     /// Is compared with other modules alone.
     Module,
@@ -93,7 +93,7 @@ impl Unit {
     pub fn new(corpus: Corpus, identity: Key, spans: Vec<Span>) -> Option<Self> {
         let first = spans.iter().copied().min_by_key(|&span| corpus.by_name(span))?;
         let mass = spans.iter().map(|&span| corpus.mass(span)).max()?;
-        let extent = match is_function(corpus.roots(first)) {
+        let extent = match is_self_contained(corpus.roots(first)) {
             true => Extent::Function,
             false if corpus.is_module(first) => Extent::Module,
             false => Extent::Part,
@@ -171,7 +171,7 @@ impl Unit {
 
 /// Adds what the identity leaves out.
 fn add_to_content(content: Key, node: Node) -> Key {
-    let flags = [node.in_pattern, node.in_text, node.is_own_name, node.is_value];
+    let flags = [node.in_pattern, node.in_text, node.is_own_name, node.is_value, node.in_template];
     let kind = flags.into_iter().fold(node.sort as u64, |bits, flag| bits << 1 | u64::from(flag));
     let value = if node.is_value { u64::from(node.variable) } else { 0 };
     stir(content, kind << 32 | value)

@@ -1,8 +1,9 @@
-//! How much of each term of the worth a family has.
+//! How much of each term of the worth a family of code has.
 
 use super::Term;
 use super::contrast::Contrast;
 use super::makeup::Makeup;
+use crate::Options;
 use crate::file::{RegionKind, TestPart};
 use crate::span::{Corpus, Span};
 
@@ -48,12 +49,16 @@ pub struct Amounts<'a> {
 }
 
 /// How often a count can be doubled, starting from 0.
-fn doublings(count: f64) -> f64 {
+pub fn doublings(count: f64) -> f64 {
     (1.0 + count).log2()
 }
 
-fn flag(is_so: bool) -> f64 {
+pub fn flag(is_so: bool) -> f64 {
     f64::from(u8::from(is_so))
+}
+
+pub fn small_wanted(options: &Options) -> f64 {
+    (USUAL_MIN_MASS / f64::from(options.min_mass)).log2().max(0.0)
 }
 
 impl<'a> Amounts<'a> {
@@ -86,9 +91,7 @@ impl<'a> Amounts<'a> {
             Term::Helper => flag(self.is_private()) * (1.0 + flag(self.share_a_name())),
             Term::Series => flag(corpus.roots(spans[0]).filter(|it| it.is_step).count() > 2),
             Term::Module => flag(self.has_wiring() || self.are_modules() && !self.differ()),
-            Term::SmallWanted => {
-                (USUAL_MIN_MASS / f64::from(corpus.options.min_mass)).log2().max(0.0)
-            }
+            Term::SmallWanted => small_wanted(corpus.options),
             Term::Functions if self.has_wiring() => 0.0,
             Term::Functions => (makeup.functions.max(1) as f64).log2(),
             Term::Parameters => self.parameters() / mass,
@@ -107,6 +110,7 @@ impl<'a> Amounts<'a> {
             Term::TestCase => {
                 flag(spans.iter().all(|&it| corpus.test_part(it) == Some(TestPart::Case)))
             }
+            _ => 0.0,
         }
     }
 

@@ -2,14 +2,14 @@
 //!
 //! It is a logistic model. Each [`Term`] adds its weight times its amount to a sum, and the worth is
 //! `1 / (1 + e^-sum)`. Every amount comes from the copies alone, so no edit elsewhere changes it.
-//! docs/worth.md says how the weights were found.
+//! Code and markup have a model each. docs/worth.md says how the weights were found.
 
 mod amounts;
 mod contrast;
 mod makeup;
+mod markup;
 
 use crate::span::{Corpus, Span};
-use amounts::Amounts;
 use serde::Serialize;
 use std::cmp::Reverse;
 
@@ -37,9 +37,21 @@ pub enum Term {
     Action,
     Migration,
     TestCase,
+    MarkupBase,
+    MarkupMass,
+    Tags,
+    Logic,
+    Classes,
+    Copies,
+    OtherNames,
+    OtherValues,
+    OtherText,
+    Row,
+    Inputs,
+    Icon,
 }
 
-const WEIGHTS: [(Term, f32); 20] = [
+const OF_CODE: [(Term, f32); 20] = [
     (Term::Base, -9.45),
     (Term::Mass, 0.85),
     (Term::Clause, 0.55),
@@ -62,6 +74,23 @@ const WEIGHTS: [(Term, f32); 20] = [
     (Term::TestCase, -4.0),
 ];
 
+const OF_MARKUP: [(Term, f32); 14] = [
+    (Term::MarkupBase, -13.0),
+    (Term::MarkupMass, 2.0),
+    (Term::Tags, 0.8),
+    (Term::Logic, 1.0),
+    (Term::Classes, 0.7),
+    (Term::Copies, 0.8),
+    (Term::SmallWanted, 2.5),
+    (Term::Edits, -14.0),
+    (Term::OtherNames, -21.0),
+    (Term::OtherValues, -1.0),
+    (Term::OtherText, -2.2),
+    (Term::Row, -3.5),
+    (Term::Inputs, -4.5),
+    (Term::Icon, -6.0),
+];
+
 /// The most that a finding is worth if a better one is on some of the same lines.
 const MAX_REPEAT_WORTH: f64 = 0.6;
 /// So many of the functions of a run are also judged alone.
@@ -69,8 +98,9 @@ const MAX_JUDGED_ALONE: usize = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Worth {
-    /// In the order of [`WEIGHTS`].
-    amounts: [f32; WEIGHTS.len()],
+    weights: &'static [(Term, f32)],
+    /// In the order of the weights.
+    amounts: [f32; OF_CODE.len()],
     value: f64,
     pub is_repeat: bool,
 }
@@ -86,9 +116,19 @@ impl Worth {
     }
 
     fn measure(corpus: Corpus, spans: &[Span], similarity: f64) -> Self {
-        let measured = Amounts::new(corpus, spans, similarity);
-        let amounts = WEIGHTS.map(|(term, _)| measured.of(term) as f32);
-        let unsummed = Self { amounts, value: 0.0, is_repeat: false };
+        if corpus.census(spans[0]).is_markup() {
+            let amounts = markup::Amounts::new(corpus, spans, similarity);
+            Self::sum(&OF_MARKUP, |term| amounts.of(term))
+        } else {
+            let amounts = amounts::Amounts::new(corpus, spans, similarity);
+            Self::sum(&OF_CODE, |term| amounts.of(term))
+        }
+    }
+
+    fn sum(weights: &'static [(Term, f32)], amount: impl Fn(Term) -> f64) -> Self {
+        let amounts =
+            std::array::from_fn(|at| weights.get(at).map_or(0.0, |it| amount(it.0) as f32));
+        let unsummed = Self { weights, amounts, value: 0.0, is_repeat: false };
         let sum: f64 = unsummed.terms().map(|(_, _, added)| added).sum();
         Self { value: (100.0 / (1.0 + (-sum).exp())).round() / 100.0, ..unsummed }
     }
@@ -100,7 +140,8 @@ impl Worth {
 
     /// Each term that counts, with its amount and what that adds to the sum.
     pub fn terms(&self) -> impl Iterator<Item = (Term, f64, f64)> {
-        let counting = WEIGHTS.into_iter().zip(self.amounts).filter(|&(_, amount)| amount != 0.0);
+        let counting =
+            self.weights.iter().copied().zip(self.amounts).filter(|&(_, amount)| amount != 0.0);
         counting.map(|((term, weight), amount)| (term, amount.into(), (weight * amount).into()))
     }
 

@@ -92,7 +92,10 @@ fn agreement(pieces: &[Piece], row: &Row) -> Agreement {
     let each = || pieces.iter().zip(row.iter().copied());
     let arity = |(piece, id): (&Piece, NodeId)| piece.forest.tree.nodes[id].arity;
     let is_variable = |(piece, id): (&Piece, NodeId)| piece.forest.bindings[id].is_variable();
-    if each().all(|(piece, id)| piece.inner(id).is_some()) {
+    let is_pinned = || each().any(|(piece, id)| piece.forest.is_read_by_template(id));
+    let is_renamed =
+        || each().any(|(piece, id)| label(piece.forest, id) != label(pieces[0].forest, row[0]));
+    if each().all(|(piece, id)| piece.inner(id).is_some()) && !(is_pinned() && is_renamed()) {
         Agreement::Inner
     } else if each().all(|(piece, id)| is_variable((piece, id)) && piece.inner(id).is_none()) {
         Agreement::Outer

@@ -9,6 +9,7 @@ pub use form::NormalForm;
 pub use isomorphism::isomorphism;
 
 use crate::scope::{Binding, Forest};
+use crate::syntax::local_name;
 use crate::tree::{Kind, NodeId};
 use pairing::Pairing;
 
@@ -77,13 +78,18 @@ impl Walk {
     fn judge(&self, forest: &Forest, [left, right]: [NodeId; 2]) -> Verdict {
         let (ours, theirs) = (self.form.binding(forest, left), self.form.binding(forest, right));
         let is_atom = |id| matches!(forest.tree.nodes.kind(id), Kind::Atom(_));
+        let name = |id| local_name(forest.tree.nodes.kind(id));
+        let may_pair = || {
+            name(left) == name(right)
+                || ![left, right].iter().any(|&it| forest.is_read_by_template(it))
+        };
         let is_comparable = match (ours, theirs) {
             (Binding::None, Binding::None) => {
                 let is_same = self.form.has_same_label(forest, left, right);
                 return if is_same { Verdict::Same } else { Verdict::Difference };
             }
             (Binding::Function(_), Binding::Function(_)) => true,
-            _ => ours.is_variable() && theirs.is_variable(),
+            _ => ours.is_variable() && theirs.is_variable() && may_pair(),
         };
         match (ours.declaration() == Some(left), theirs.declaration() == Some(right)) {
             _ if !is_comparable || is_atom(left) != is_atom(right) => Verdict::Difference,

@@ -12,8 +12,13 @@ pub struct Outlined {
     pub origins: Vec<NodeId>,
 }
 
-/// Leaves out each subtree whose origin `keep` rejects.
-pub fn outline(nodes: &Nodes, pool: &Pool, keep: impl Fn(NodeId) -> bool) -> Outlined {
+/// Leaves out each subtree whose origin `keep` rejects. `revise` may change a node by its origin.
+pub fn outline(
+    nodes: &Nodes,
+    pool: &Pool,
+    keep: impl Fn(NodeId) -> bool,
+    revise: impl Fn(NodeId, Node) -> Node,
+) -> Outlined {
     let variables = FxHashMap::with_capacity_and_hasher(nodes.count() / 16, FxBuildHasher);
     let mut builder = Builder { nodes, pool, variables, children: Vec::new() };
     let (outline, origins) = (Vec::with_capacity(nodes.count()), Vec::with_capacity(nodes.count()));
@@ -39,11 +44,11 @@ pub fn outline(nodes: &Nodes, pool: &Pool, keep: impl Fn(NodeId) -> bool) -> Out
             pending[waiting].parent = visit.parent;
             continue;
         }
-        outlined.outline.0.push(Node {
-            in_pattern: visit.in_pattern,
-            in_text: node.in_text || visit.in_text,
-            ..node
-        });
+        let (in_pattern, in_text) = (visit.in_pattern, node.in_text || visit.in_text);
+        outlined
+            .outline
+            .0
+            .push(revise(nodes[visit.id].origin, Node { in_pattern, in_text, ..node }));
         outlined.origins.push(nodes[visit.id].origin);
         parents.push(visit.parent);
     }

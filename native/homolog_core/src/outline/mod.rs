@@ -48,15 +48,22 @@ pub enum Sort {
     Section,
     /// Only holds other nodes together.
     Glue,
+    /// A tag or a slot of a template.
+    Element,
+    /// A tag that calls a function, as `<.input>` does.
+    Component,
+    Attribute,
+    /// A string of class names.
+    Classes,
 }
 
 impl Sort {
     /// In the order of their discriminants.
-    pub const ALL: [Self; 13] = {
+    pub const ALL: [Self; 17] = {
         use Sort::*;
         [
             Data, Map, Variable, Access, Call, Binding, Branch, Lambda, Arm, Definition, Sequence,
-            Section, Glue,
+            Section, Glue, Element, Component, Attribute, Classes,
         ]
     };
 }
@@ -81,6 +88,7 @@ pub struct Node {
     pub is_value: bool,
     /// The head of the definition around it, or a call to that.
     pub is_own_name: bool,
+    pub in_template: bool,
 }
 
 const OWN_NAME: Key = 1;
@@ -101,6 +109,7 @@ impl Node {
             in_text: false,
             is_value: false,
             is_own_name: false,
+            in_template: false,
         }
     }
 
@@ -108,7 +117,15 @@ impl Node {
     pub fn is_operation(&self) -> bool {
         !self.in_pattern
             && !self.in_text
-            && matches!(self.sort, Sort::Call | Sort::Access | Sort::Branch | Sort::Lambda)
+            && matches!(
+                self.sort,
+                Sort::Call
+                    | Sort::Access
+                    | Sort::Branch
+                    | Sort::Lambda
+                    | Sort::Element
+                    | Sort::Component
+            )
     }
 
     /// Whether the node can stand alone as a fragment. A sequence is the run of its items.

@@ -23,6 +23,7 @@ use draft::{Draft, Id};
 const MAX_NESTING: u32 = 64;
 
 /// A file's tree and where its nodes are, from either parser.
+#[derive(Clone)]
 pub struct Parsed<'a> {
     pub tree: Tree<'a>,
     pub hints: PerNode<Hint>,
@@ -46,6 +47,11 @@ impl<'a> Parsed<'a> {
             }
         }
         Self { ranges: ranges(&tree.nodes, anchors, text, &lexed), tree, hints, lexed }
+    }
+
+    pub fn into_owned(self) -> Parsed<'static> {
+        let Self { tree: Tree { nodes, pool }, hints, ranges, lexed } = self;
+        Parsed { tree: Tree { nodes, pool: pool.into_owned() }, hints, ranges, lexed }
     }
 
     /// The first node that `other` has in another form or place, as each side describes it.

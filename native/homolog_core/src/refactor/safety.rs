@@ -255,7 +255,9 @@ pub fn check_content(source: &Source, piece: &Piece) -> Checked {
             || nodes.is_call(id, sym::PIN) && !source.is_matched(id)
             || source.may_be_macro(id)
     };
-    refuse_if(piece.ids().any(shows_a_macro), Refusal::UnknownMacro)
+    // A new function would not give such a variable back, since no later node uses it.
+    let feeds_template = |id| piece.inner(id).is_some() && source.forest.is_read_by_template(id);
+    refuse_if(piece.ids().any(|id| shows_a_macro(id) || feeds_template(id)), Refusal::UnknownMacro)
 }
 
 /// Checks that a node which differs can become an argument. Returns true if it has to be evaluated.

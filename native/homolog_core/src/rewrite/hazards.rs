@@ -4,7 +4,7 @@ use super::plan::{Hazard, Site};
 use super::rewriter::Rewriter;
 use super::rule::Part;
 use crate::limits::TooLarge;
-use crate::scope::{self, Binding};
+use crate::scope::{self, Binding, Read, Resolved};
 use crate::syntax::local_name;
 use crate::syntax::role::roles;
 use crate::tree::{Kind, NodeId, Nodes, PerNode, Tree, sym};
@@ -58,9 +58,10 @@ impl Rewriter<'_> {
         }
         let trial = Tree { nodes: trial, pool: std::mem::take(&mut self.forest.tree.pool) };
         let mut bindings = PerNode::filled(&trial.nodes, Binding::None);
-        scope::resolve(&trial, &roles(&trial), NodeId::ROOT, &mut bindings);
+        let resolved = scope::resolve(&trial, &roles(&trial), NodeId::ROOT, &mut bindings);
         self.forest.tree.pool = trial.pool;
         let is_safe = self.keeps_references(site, span.clone(), &trial.nodes, &bindings)
+            && self.keeps_reads(span.clone(), &trial.nodes, &resolved)
             && !self.shadows(site, span);
         (!is_safe).then_some(Hazard::Scope)
     }
@@ -99,19 +100,40 @@ impl Rewriter<'_> {
         })
     }
 
+    /// Whether each template still sees the variables that it saw, as far as the match declares them.
+    fn keeps_reads(&self, span: Range<usize>, trial: &Nodes, after: &Resolved) -> bool {
+        let origin = |id: NodeId| trial[id].origin;
+        let is_inside = |id: &NodeId| span.contains(&id.index());
+        let was_read = |read: &Read| {
+            let mut before = self.forest.reads.iter();
+            let old =
+                before.find(|it| it.sigil == origin(read.sigil) && it.variable == read.variable);
+            old.is_none_or(|old| old.declaration.filter(is_inside) == read.declaration.map(origin))
+        };
+        let later = self.forest.reads.iter().filter(|read| read.sigil.index() >= span.end);
+        let mut needed = later.filter_map(|read| read.declaration.filter(is_inside));
+        after.reads.iter().all(was_read)
+            && needed.all(|declaration| after.visible.iter().any(|&it| origin(it) == declaration))
+    }
+
     /// Whether one of the user's variables would leave the match and hide one that is used later.
     fn shadows(&self, site: &Site, span: Range<usize>) -> bool {
         let (nodes, bindings) = (&self.forest.tree.nodes, &self.forest.bindings);
         self.rules[site.found.rule].leaks.iter().any(|&part| {
             let Part::Bound(variable) = part else { return false };
             let name = local_name(nodes.kind(site.found.values[variable]));
-            (span.end..nodes.after(self.unit(site.found.first())).index()).map(NodeId::new).any(
-                |id| {
+            let later = span.end..nodes.after(self.unit(site.found.first())).index();
+            let is_hidden = |read: &Read| {
+                later.contains(&read.sigil.index())
+                    && Some(read.variable.name) == name
+                    && read.declaration.is_none_or(|at| at.index() < span.start)
+            };
+            self.forest.reads.iter().any(is_hidden)
+                || later.clone().map(NodeId::new).any(|id| {
                     let is_older =
                         bindings[id].declaration().is_none_or(|at| at.index() < span.start);
                     bindings[id].is_variable() && is_older && local_name(nodes.kind(id)) == name
-                },
-            )
+                })
         })
     }
 

@@ -5,11 +5,13 @@
 pub mod aliases;
 mod forest;
 mod functions;
+mod templates;
 mod visible;
 mod walk;
 
 pub use forest::{Forest, Name};
-pub use walk::resolve;
+pub use templates::Read;
+pub use walk::{Resolved, resolve};
 
 use crate::tree::NodeId;
 
@@ -80,7 +82,7 @@ mod tests {
         let run = move || {
             let tree = tree(&code);
             let mut bindings = PerNode::filled(&tree.nodes, Binding::None);
-            resolve(&tree, &roles(&tree), NodeId::ROOT, &mut bindings).len()
+            resolve(&tree, &roles(&tree), NodeId::ROOT, &mut bindings).visible.len()
         };
         let thread = std::thread::Builder::new().stack_size(64 * 1024).spawn(run).unwrap();
         assert_eq!(thread.join().unwrap(), 0);

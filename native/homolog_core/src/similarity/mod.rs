@@ -44,7 +44,7 @@ pub fn prepare(mut tree: Tree, options: Options) -> Outline {
     if !options.normalize_variables {
         crate::normalize::keep_names(&mut nodes);
     }
-    let whole = outline(&nodes, &tree.pool, |_| true).outline;
+    let whole = outline(&nodes, &tree.pool, |_| true, |_, node| node).outline;
     whole.cut(0..whole.0.len())
 }
 

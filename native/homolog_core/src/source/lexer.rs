@@ -32,6 +32,7 @@ pub struct Token {
     pub closed_by: Option<u32>,
 }
 
+#[derive(Clone)]
 pub struct Lexed {
     pub tokens: Vec<Token>,
     pub comments: Vec<ByteRange>,

@@ -174,6 +174,16 @@ known_symbols! {
     SIGIL_W = "sigil_w",
     SIGIL_W_RAW = "sigil_W",
 
+    // Templates
+    ASSIGNS = "assigns",
+    SIGIL_H = "sigil_H",
+    SIGIL_L = "sigil_L",
+    SIGIL_E = "sigil_E",
+    SIGIL_E_LOWER = "sigil_e",
+    SIGIL_F = "sigil_F",
+    TEMPLATE = "~H",
+    UNSHOWN = "<%",
+
     // Written by normalizing
     ANY_INTEGER = "__integer__",
     ANY_FLOAT = "__float__",

@@ -15,6 +15,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 #[serde(rename_all = "snake_case")]
 pub enum Refusal {
     Language,
+    Template,
     Unverified,
     Internal,
     Unsafe(refactor::Refusal),

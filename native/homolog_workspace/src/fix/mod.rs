@@ -88,8 +88,12 @@ impl Planner {
         Ok(known.into_iter().filter_map(|advice| advice.or_else(|| new.next())).collect())
     }
 
-    fn is_elixir(&self, family: &Family) -> bool {
-        family.fragments.iter().all(|fragment| self.loader.is_elixir(&fragment.document.name))
+    /// None if all the copies are Elixir code.
+    fn refusal_by_kind(&self, family: &Family) -> Option<Refusal> {
+        family.fragments.iter().find_map(|fragment| match fragment.is_in_template {
+            true => Some(Refusal::Template),
+            false => (!self.loader.is_elixir(&fragment.document.name)).then_some(Refusal::Language),
+        })
     }
 
     fn parse_files<'f>(
@@ -97,8 +101,9 @@ impl Planner {
         families: impl Iterator<Item = &'f Arc<Family>>,
         home: Option<&'f Home>,
     ) -> Result<(), Need> {
-        let fragments =
-            families.filter(|family| self.is_elixir(family)).flat_map(|family| &family.fragments);
+        let fragments = families
+            .filter(|family| self.refusal_by_kind(family).is_none())
+            .flat_map(|family| &family.fragments);
         let documents =
             fragments.map(|fragment| &fragment.document).chain(home.map(|home| &home.document));
         self.sources.parse(documents.map(|document| Text::editable(document)).collect())
@@ -112,9 +117,9 @@ impl Planner {
             home.filter(|_| family.fragments.iter().all(|it| sees_project(&it.document.name)));
         let attempt =
             || catch_unwind(AssertUnwindSafe(|| self.suggest(family, home))).ok().flatten();
-        let (suggestion, fix) = match self.is_elixir(family) {
-            true => attempt().unwrap_or((None, Err(Refusal::Internal))),
-            false => (None, Err(Refusal::Language)),
+        let (suggestion, fix) = match self.refusal_by_kind(family) {
+            None => attempt().unwrap_or((None, Err(Refusal::Internal))),
+            Some(refusal) => (None, Err(refusal)),
         };
         Plan {
             family: family.clone(),

@@ -5,19 +5,26 @@ mod patterns;
 
 use super::Binding;
 use super::functions::{Functions, Owner};
+use super::templates::{Read, Spellings};
 use super::visible::{Key, Mark, Visible};
 use crate::syntax::role::{Place, Role};
 use crate::syntax::{definition_head, keyword, remote, takes_piped_argument};
 use crate::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, Variable, sym};
 use rustc_hash::FxHashSet;
 
-/// Fills in `bindings` below `root`, and gives the variables that code after it would see.
+pub struct Resolved {
+    /// The variables that later code would see.
+    pub visible: Vec<NodeId>,
+    pub reads: Vec<Read>,
+}
+
+/// Fills in `bindings` below `root`.
 pub fn resolve(
     tree: &Tree,
     roles: &PerNode<Role>,
     root: NodeId,
     bindings: &mut PerNode<Binding>,
-) -> Vec<NodeId> {
+) -> Resolved {
     let owner = Owner { node: root, is_quoted: false };
     let context = Context { level: 0, owner, hidden: (0, 0) };
     let mut resolver = Resolver {
@@ -34,6 +41,8 @@ pub fn resolve(
         quoted: Vec::new(),
         unimported: Vec::new(),
         exposed: FxHashSet::default(),
+        spellings: Spellings::default(),
+        reads: Vec::new(),
     };
     resolver.steps.push(Step::Expression(root, context));
     while let Some(step) = resolver.steps.pop() {
@@ -102,6 +111,8 @@ struct Resolver<'r> {
     unimported: Vec<(Symbol, NodeId)>,
     /// The declarations whose names a `binding()` reads.
     exposed: FxHashSet<NodeId>,
+    spellings: Spellings<'r>,
+    reads: Vec<Read>,
 }
 
 impl Resolver<'_> {
@@ -132,7 +143,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn finish(self) -> Vec<NodeId> {
+    fn finish(self) -> Resolved {
         // Quotes are spliced into each other, so what one leaves free may be what another declares.
         let is_free = |&&(id, _): &&(NodeId, Symbol)| self.bindings[id].declaration().is_none();
         let shared: FxHashSet<_> =
@@ -153,7 +164,7 @@ impl Resolver<'_> {
             exposed.for_each(|binding| *binding = Binding::Free { is_quoted: false });
         }
         self.functions.bind(self.bindings);
-        self.visible.into_declarations()
+        Resolved { visible: self.visible.into_declarations(), reads: self.reads }
     }
 
     fn variable(&self, id: NodeId) -> Option<Variable> {
@@ -267,6 +278,17 @@ impl Resolver<'_> {
                 self.call(id, None, context);
             }
             (Kind::Call(sym::BINDING), 0) => self.expression_leaf(id, context),
+            (Kind::Call(sym::SIGIL_H), 2) => {
+                for variable in self.spellings.read_by(self.tree, id) {
+                    let found = self.visible.find((context.level, variable), 0..0);
+                    self.reads.push(Read {
+                        sigil: id,
+                        variable,
+                        declaration: found.map(|it| it.0),
+                    });
+                }
+                self.call(id, None, context);
+            }
             (Kind::Call(sym::IMPORT), 2) => {
                 self.unimport(id, nodes.after(context.owner.node));
                 self.call(id, None, context);

@@ -40,7 +40,7 @@ pub fn from_quoted<'a>(input: Input<'a>, options: &Options) -> Result<Meta<'a>, 
     let mut forest = input.forest;
     forest.aliases.resolve(&mut forest.tree, NodeId::ROOT);
     forest.resolve(NodeId::ROOT);
-    let Forest { tree: Tree { nodes, pool }, roles, hints, bindings, aliases } = forest;
+    let Forest { tree: Tree { nodes, pool }, roles, hints, bindings, aliases, .. } = forest;
     let mut converter = Converter {
         nodes: &nodes,
         pool,
