@@ -18,11 +18,11 @@ defmodule Bench.Merged do
       with [folder] <- rest, do: Path.expand(folder), else: (_ -> Mix.raise("usage: #{@usage}"))
 
     pairs = Repositories.table(options[:pairs] || Repositories.data("merged.tsv"))
-    detectors = Detectors.chosen(options)
+    {detectors, markup?} = {Detectors.chosen(options), options[:markup] == true}
 
     results =
       pairs
-      |> Enum.reject(&(&1.kind == "heex"))
+      |> Enum.filter(&(markup? == (&1.kind == "heex")))
       |> Enum.group_by(&{&1.repo, &1.parent})
       |> Enum.flat_map(fn {{repo, parent}, pairs} ->
         Repositories.at(folder, repo, parent, &look_for(pairs, &1, detectors))

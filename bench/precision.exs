@@ -22,12 +22,12 @@ defmodule Bench.Precision do
       options ++ [use: "report", seed: 2, size: 100, labels: Repositories.data("labels.tsv")]
 
     labels = Map.new(Repositories.table(options[:labels]), &{{&1.project, &1.id}, &1.label})
-    detectors = Detectors.chosen(options)
+    {detectors, markup?} = {Detectors.chosen(options), options[:markup] == true}
 
     findings =
       for %{repo: repo} = project <- Repositories.table(Repositories.data("projects.tsv")),
           project.use == options[:use],
-          finding <- Repositories.at(folder, repo, project.commit, &scan(&1, detectors)) do
+          finding <- Repositories.at(folder, repo, project.commit, &scan(&1, detectors, markup?)) do
         name = Path.basename(repo)
         Map.merge(finding, %{project: name, label: labels[{name, finding.id}]})
       end
@@ -36,9 +36,9 @@ defmodule Bench.Precision do
     if path = options[:unlabelled], do: File.write!(path, unlabelled(judged))
   end
 
-  defp scan(folders, detectors) do
+  defp scan(folders, detectors, markup?) do
     for {name, detector} <- detectors,
-        findings = detector.(folders),
+        findings = Enum.filter(detector.(folders), &(&1.markup? == markup?)),
         {finding, before} <- Enum.with_index(findings) do
       first? = before < @first
       repeat? = first? and Enum.any?(Enum.take(findings, before), &overlap?(&1, finding))

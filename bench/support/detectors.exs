@@ -1,14 +1,14 @@
 defmodule Bench.Detectors do
   @moduledoc """
   Homolog and its peers, each as a name and a function from folders to findings. A finding has an
-  `:id` and `:places`, and they come in the order that the tool shows them in.
+  `:id`, `:places` and `:markup?`, and they come in the order that the tool shows them in.
   """
 
   @doc "The flags that choose the detectors."
-  def switches, do: [min_worth: :keep, jscpd: :string, ex_dna: :string]
+  def switches, do: [markup: :boolean, min_worth: :keep, jscpd: :string, ex_dna: :string]
 
   @doc "The same for a usage line."
-  def usage, do: "[--min-worth W]... [--jscpd COMMAND] [--ex-dna EBIN]"
+  def usage, do: "[--markup] [--min-worth W]... [--jscpd COMMAND] [--ex-dna EBIN]"
 
   @doc "Homolog at each least worth that is given, or else with its defaults, and the peers."
   def chosen(options) do
@@ -16,7 +16,7 @@ defmodule Bench.Detectors do
     own = for worth <- worths, do: {"Homolog, worth #{worth}", &homolog(&1, min_worth: worth)}
 
     if(own == [], do: [{"Homolog", &homolog(&1, [])}], else: own) ++
-      for({:jscpd, command} <- options, do: {"jscpd", &jscpd(&1, command)}) ++
+      for({:jscpd, command} <- options, do: {"jscpd", &jscpd(&1, command, options[:markup] == true)}) ++
       for {:ex_dna, ebin} <- options do
         Code.prepend_path(ebin)
         {"ExDNA", &ex_dna/1}
@@ -41,15 +41,23 @@ defmodule Bench.Detectors do
     for clone <- Enum.sort_by(report.clones, & &1.rank) do
       %{
         id: clone.id,
+        markup?: markup?(hd(clone.fragments)),
         places: for(it <- clone.fragments, do: place(it.file, it.line, it.end_line))
       }
     end
   end
 
-  defp jscpd(folders, command) do
+  # Functions that are mostly templates count too.
+  defp markup?(%{template: template?, source: source}) do
+    in_sigils = for [sigil] <- Regex.scan(~r/~H""".*?"""/s, source), do: byte_size(sigil)
+    template? or 2 * Enum.sum(in_sigils) > byte_size(source)
+  end
+
+  defp jscpd(folders, command, markup?) do
     output = Path.join(System.tmp_dir!(), "homolog-jscpd-#{System.pid()}")
     [program | flags] = OptionParser.split(command)
-    flags = flags ++ ~w(--format elixir --absolute --reporters json --output) ++ [output]
+    formats = if markup?, do: "elixir,markup --formats-exts elixir:ex,exs;markup:heex", else: "elixir"
+    flags = flags ++ ~w(--format #{formats} --absolute --reporters json --output) ++ [output]
     {_log, 0} = System.cmd(program, flags ++ folders)
     {:ok, report} = Homolog.Native.decode_json(File.read!(Path.join(output, "jscpd-report.json")))
     File.rm_rf!(output)
@@ -84,6 +92,7 @@ defmodule Bench.Detectors do
 
     %{
       id: text |> :erlang.md5() |> Base.encode16(case: :lower) |> binary_part(0, 16),
+      markup?: false,
       places: places
     }
   end

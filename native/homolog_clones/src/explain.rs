@@ -1,7 +1,7 @@
 //! Measures two places against each other, as the searches would.
 
 use crate::family::{CloneType, Fragment, exact_type, rounded};
-use crate::file::{File, Part, Region, is_large_enough, is_self_contained};
+use crate::file::{File, Part, Region, is_function, is_large_enough, is_self_contained};
 use crate::near::substance::{self, Substance};
 use crate::span::{Corpus, Span};
 use crate::trivial::is_trivial;
@@ -82,7 +82,8 @@ fn measure(corpus: Corpus, left: Span, right: Span) -> Measures {
         idiom: for_idiom > for_size,
         substance: rounded(ours.share(&theirs)),
         min_substance: rounded(substance::min_share(options, are_functions)),
-        min_lighter_mass: options.min_lighter_mass(are_functions),
+        min_lighter_mass: options
+            .min_lighter_mass(spans.iter().all(|&it| is_function(corpus.roots(it)))),
         worth: Worth::of(corpus, &spans, score),
     }
 }

@@ -78,15 +78,16 @@ pub fn classify(tree: &Tree, markup: &PerNode<Markup>, options: &Options) -> Per
     contexts[NodeId::ROOT] = Context::Module;
     let mut id = NodeId::ROOT;
     while id.index() < nodes.count() {
-        // A template declares nothing, although the root of its file stands where a module does.
-        let context = if markup[id].is_in_template() { Context::Expression } else { contexts[id] };
-        parts[id] = classifier.part(id, context);
-        if parts[id].is_outlined() {
-            classifier.assign_contexts(id, parts[id], &mut contexts);
-            id = id.next();
-        } else {
-            id = nodes.after(id);
+        if !markup[id].is_in_template() {
+            parts[id] = classifier.part(id, contexts[id]);
+            if parts[id].is_outlined() {
+                classifier.assign_contexts(id, parts[id], &mut contexts);
+            }
+        } else if classifier.is_excluded(id) {
+            // A template has no boilerplate, although the root of its file stands where a module does.
+            parts[id] = Part::Excluded;
         }
+        id = if parts[id].is_outlined() { id.next() } else { nodes.after(id) };
     }
     settle_frames(nodes, &contexts, &mut parts);
     parts

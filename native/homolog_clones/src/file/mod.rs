@@ -17,7 +17,9 @@ mod suppression;
 pub(crate) use boilerplate::Part;
 pub(crate) use census::Census;
 pub(crate) use landmarks::{TestPart, Text};
-pub(crate) use pieces::{Piece, TEXT_BYTES_PER_NODE, is_large_enough, is_self_contained};
+pub(crate) use pieces::{
+    Piece, TEXT_BYTES_PER_NODE, is_function, is_large_enough, is_self_contained,
+};
 pub(crate) use region::Facts;
 
 use crate::{Document, Edition, Options};

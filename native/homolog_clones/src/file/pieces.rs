@@ -186,7 +186,7 @@ fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> 
     let mut units = functions;
     for (index, node) in outline.0.iter().enumerate() {
         if node.in_template {
-            let is_heavy = facts[index].mass >= min_mass;
+            let is_heavy = facts[index].mass >= options.min_lighter_mass(false);
             units.extend(is_heavy.then(|| markup::units(region, index)).into_iter().flatten());
             continue;
         }
@@ -211,7 +211,7 @@ fn units(region: &Outlined, functions: Vec<Range<usize>>, options: &Options) -> 
     units.retain(|nodes| {
         let census: Census = region.roots(nodes).map(|facts| facts.census).sum();
         let computes = census.operations > 0 || !census.is_mostly_variables();
-        let min_mass = options.min_lighter_mass(is_self_contained(region.roots(nodes)));
+        let min_mass = options.min_lighter_mass(is_function(region.roots(nodes)));
         // The markup in such a function is a unit of its own, which can match any other markup.
         let only_wraps_markup = census.is_markup()
             && census.weight - census.markup < MIN_WEIGHT_AROUND_MARKUP

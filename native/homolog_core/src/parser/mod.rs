@@ -83,7 +83,7 @@ pub fn parse(text: &str) -> Option<Parsed<'_>> {
     let mut parser = Parser {
         cursor: Cursor::new(text, &lexed.tokens),
         draft: Draft::with_capacity(lexed.tokens.len()),
-        pool: Pool::default(),
+        pool: Pool::indexed(lexed.tokens.len().min(64)),
         nesting: 0,
     };
     let root = parser.statements()?;

@@ -26,7 +26,7 @@ impl Lines {
     /// For text in which each character is one column.
     pub fn of(text: &str) -> Self {
         let mut lines = Self::new(text.len());
-        text.match_indices('\n').for_each(|(offset, _)| lines.start_line(offset + 1));
+        memchr::memchr_iter(b'\n', text.as_bytes()).for_each(|offset| lines.start_line(offset + 1));
         if !text.is_ascii() {
             for (offset, wide) in text.char_indices().filter(|(_, found)| !found.is_ascii()) {
                 lines.add_wide(offset + wide.len_utf8(), wide.len_utf8());

@@ -11,6 +11,8 @@ use crate::parser::{Parsed, parse};
 use crate::source::{ByteRange, ParserQuirks, lex};
 use crate::syntax::remote;
 use crate::tree::{Builder, Kind, NodeId, Nodes, PerNode, Pool, Symbol, Tree, Variable, sym};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 const BODY: &str = "\n__body__\n";
 
@@ -42,12 +44,26 @@ struct Gatherer<'g, 'a, 's> {
     answers: Answers<'s>,
     nodes: Builder,
     ranges: Vec<Option<ByteRange>>,
+    /// By their text. A template repeats many of its expressions, and those are not parsed again.
+    earlier: FxHashMap<&'g str, Earlier>,
+}
+
+struct Earlier {
+    nodes: Range<usize>,
+    start: u32,
 }
 
 /// A text that Elixir's parser must be asked about is added to those of `output`, and counts as `nil`.
 pub fn gather(template: &Template, output: &mut Output, answers: Answers) -> Result<Code, Fault> {
     let nodes = Builder::with_capacity(template.text.len() / 32);
-    let mut gatherer = Gatherer { template, output, answers, nodes, ranges: Vec::new() };
+    let mut gatherer = Gatherer {
+        template,
+        output,
+        answers,
+        nodes,
+        ranges: Vec::new(),
+        earlier: FxHashMap::default(),
+    };
     let mut of_item = vec![NodeId::ROOT; template.items.len()];
     let mut of_attribute = vec![NodeId::ROOT; template.attributes.len()];
     for (item, root) in of_item.iter_mut().enumerate() {
@@ -70,7 +86,25 @@ pub fn gather(template: &Template, output: &mut Output, answers: Answers) -> Res
 
 impl Gatherer<'_, '_, '_> {
     fn expression(&mut self, code: ByteRange) -> Result<NodeId, Fault> {
-        self.add(code.of(self.template.text), &[Part { start: 0, code, body: None }])
+        let (text, root) = (code.of(self.template.text), NodeId::new(self.nodes.count()));
+        if let Some(Earlier { nodes, start }) = self.earlier.get(text) {
+            let moved = |at: u32| at - start + code.start;
+            self.nodes.repeat(nodes.clone());
+            self.ranges.extend_from_within(nodes.clone());
+            let copies = self.ranges[root.index()..].iter_mut().flatten();
+            copies.for_each(|it| *it = ByteRange { start: moved(it.start), end: moved(it.end) });
+            return self.spend(nodes.len(), code).map(|()| root);
+        }
+        self.add(text, &[Part { start: 0, code, body: None }])?;
+        let nodes = root.index()..self.nodes.count();
+        self.earlier.insert(text, Earlier { nodes, start: code.start });
+        Ok(root)
+    }
+
+    fn spend(&mut self, tokens: usize, code: ByteRange) -> Result<(), Fault> {
+        let left = self.output.tokens_left.checked_sub(tokens);
+        self.output.tokens_left = left.ok_or_else(|| too_many(code.start as usize))?;
+        Ok(())
     }
 
     fn block(&mut self, block: usize, last: ByteRange) -> Result<NodeId, Fault> {
@@ -92,9 +126,7 @@ impl Gatherer<'_, '_, '_> {
         let (root, own) = (NodeId::new(self.nodes.count()), parse(text));
         match own.as_ref().map(Ok).or_else(|| (self.answers)(text)) {
             Some(Ok(parsed)) => {
-                let left = self.output.tokens_left.checked_sub(parsed.lexed.tokens.len());
-                self.output.tokens_left =
-                    left.ok_or_else(|| too_many(parts[0].code.start as usize))?;
+                self.spend(parsed.lexed.tokens.len(), parts[0].code)?;
                 self.copy(parsed, parts);
             }
             Some(Err(fault)) => {

@@ -65,6 +65,17 @@ fn kind(code: &str) -> Kind {
     if is_blank(code) {
         return Kind::Comment;
     }
+    // Most tags are plain expressions, which need not be lexed to tell.
+    let trimmed = code.trim_ascii();
+    let may_end_so =
+        ["do", "->", "else", "after", "catch", "rescue"].iter().any(|it| trimmed.ends_with(it));
+    match trimmed {
+        "end" => return Kind::End,
+        _ if !may_end_so && !trimmed.starts_with("end") && !trimmed.contains('#') => {
+            return Kind::Expression;
+        }
+        _ => {}
+    }
     let tokens = lex_at_most(code, ParserQuirks::default(), MAX_TOKENS).tokens;
     let (mut words, mut end) = (Vec::with_capacity(tokens.len()), 0);
     for token in tokens {

@@ -162,7 +162,7 @@ impl<'a> Expanded<'a> {
 
     /// For a `.heex` file. With a fault, its tree is empty.
     pub fn of_template(text: &str, reading: Reading) -> Result<Self, Declined> {
-        let mut output = Output::new(Pool::default(), text.len() / 8);
+        let mut output = Output::new(Pool::indexed(64), text.len() / 8);
         if !output.template(text, &Offsets::default(), None, reading) {
             output.push(Kind::Call(sym::BLOCK), 0, None, Markup::None);
         }

@@ -20,6 +20,11 @@ impl Builder {
         self.0.push(Node { kind, arity, size: 1, origin });
     }
 
+    /// Adds some of the nodes once more. The copies keep their origins.
+    pub fn repeat(&mut self, nodes: std::ops::Range<usize>) {
+        self.0.extend_from_within(nodes);
+    }
+
     pub fn count(&self) -> usize {
         self.0.len()
     }

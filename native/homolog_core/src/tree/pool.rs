@@ -1,7 +1,7 @@
 //! The text of a tree: each atom once, and strings borrowed from the caller where possible.
 
 use super::Symbol;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::borrow::Cow;
 
 /// A string or the digits of a big integer.
@@ -42,9 +42,21 @@ impl Default for Pool<'_> {
 }
 
 impl<'a> Pool<'a> {
+    /// For a parser, which looks up every name.
+    pub fn indexed(symbols: usize) -> Self {
+        let by_spelling = Some(FxHashMap::with_capacity_and_hasher(symbols, FxBuildHasher));
+        Self {
+            spellings: String::new(),
+            symbols: Vec::with_capacity(symbols),
+            by_spelling,
+            bytes: Vec::new(),
+        }
+    }
+
     pub fn intern(&mut self, spelling: &str) -> Symbol {
-        if let Some(known) = Symbol::known(spelling) {
-            return known;
+        let indexed = self.by_spelling.as_ref().and_then(|index| index.get(spelling).copied());
+        if let Some(symbol) = indexed.or_else(|| Symbol::known(spelling)) {
+            return symbol;
         }
         let mut index = self.by_spelling.take().unwrap_or_else(|| {
             let symbols = (0..self.symbols.len()).map(Symbol::local);
