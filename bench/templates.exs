@@ -137,7 +137,12 @@ defmodule Bench.Templates do
     {elixir, template} = {without / (all - markup), (with - without) / markup}
 
     for {name, lines, time} <- [{"Elixir", all - markup, elixir}, {"templates", markup, template}] do
-      :io.format("~-10ts ~8b lines ~6.2f microseconds each ~6.2f~n", [name, lines, time, time / elixir])
+      :io.format("~-10ts ~8b lines ~6.2f microseconds each ~6.2f~n", [
+        name,
+        lines,
+        time,
+        time / elixir
+      ])
     end
   end
 

@@ -16,7 +16,10 @@ defmodule Bench.Detectors do
     own = for worth <- worths, do: {"Homolog, worth #{worth}", &homolog(&1, min_worth: worth)}
 
     if(own == [], do: [{"Homolog", &homolog(&1, [])}], else: own) ++
-      for({:jscpd, command} <- options, do: {"jscpd", &jscpd(&1, command, options[:markup] == true)}) ++
+      for(
+        {:jscpd, command} <- options,
+        do: {"jscpd", &jscpd(&1, command, options[:markup] == true)}
+      ) ++
       for {:ex_dna, ebin} <- options do
         Code.prepend_path(ebin)
         {"ExDNA", &ex_dna/1}
@@ -56,7 +59,10 @@ defmodule Bench.Detectors do
   defp jscpd(folders, command, markup?) do
     output = Path.join(System.tmp_dir!(), "homolog-jscpd-#{System.pid()}")
     [program | flags] = OptionParser.split(command)
-    formats = if markup?, do: "elixir,markup --formats-exts elixir:ex,exs;markup:heex", else: "elixir"
+
+    formats =
+      if markup?, do: "elixir,markup --formats-exts elixir:ex,exs;markup:heex", else: "elixir"
+
     flags = flags ++ ~w(--format #{formats} --absolute --reporters json --output) ++ [output]
     {_log, 0} = System.cmd(program, flags ++ folders)
     {:ok, report} = Homolog.Native.decode_json(File.read!(Path.join(output, "jscpd-report.json")))

@@ -9,6 +9,8 @@ defmodule Homolog.Clones.Explain do
   alias Homolog.{Native, Paths, Workspace}
   alias Homolog.Source.Reader
 
+  @unread "not read: only HEEx templates are, and none under --no-templates"
+
   @type place :: {Path.t(), pos_integer()}
 
   @doc "Each copy of `clone` beside the first, its parts, its worth and its suggestion."
@@ -45,12 +47,18 @@ defmodule Homolog.Clones.Explain do
   end
 
   defp read(workspace, path) do
-    with {:ok, bytes} <- Reader.read_bytes(path),
-         %{skipped: []} <- Workspace.edit_by_name(workspace, [{Paths.shown(path), bytes}]) do
-      nil
-    else
-      %{skipped: [error]} -> {:error, error}
-      {:error, error} -> {:error, %{error | file: Paths.shown(path)}}
+    name = Paths.shown(path)
+
+    case Reader.read_bytes(path) do
+      {:ok, bytes} ->
+        %{skipped: skipped} = Workspace.edit_by_name(workspace, [{name, bytes}])
+        {%{files: files}, _types, _planner} = Workspace.snapshot(workspace)
+        unread = %Homolog.Error{reason: :language, file: name, message: @unread}
+        # A file is read although one of its templates may be skipped.
+        if is_map_key(files, name), do: nil, else: {:error, List.first(skipped, unread)}
+
+      {:error, error} ->
+        {:error, %{error | file: name}}
     end
   end
 

@@ -2,15 +2,18 @@ defmodule Homolog.Clones.LiveView do
   @moduledoc false
   # What the project's version of LiveView means for reading its templates.
 
-  @doc "Whether `{x}` between two tags is code. Before LiveView 1.0 it was text."
+  @doc "Whether `{x}` between two tags is code. Before LiveView 1.0.0-rc.8 it was text."
   @spec braces() :: :code | :text
   def braces do
     lockfile = if Homolog.Files.mix_project?(), do: Mix.Project.config()[:lockfile]
 
     # The file is not evaluated, since a scan runs none of the project's code.
     case Homolog.Source.Reader.read_bytes(lockfile || "mix.lock") do
-      {:ok, lock} -> if lock =~ ~s({:hex, :phoenix_live_view, "0.), do: :text, else: :code
-      {:error, _no_lock} -> :code
+      {:ok, lock} ->
+        if lock =~ ~r/:phoenix_live_view, "(0\.|1\.0\.0-rc\.[0-7]")/, do: :text, else: :code
+
+      {:error, _no_lock} ->
+        :code
     end
   end
 end

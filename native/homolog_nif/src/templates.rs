@@ -65,7 +65,7 @@ fn describe<'a>(
             Token::Code(tag) => {
                 add(&format!("{:?}", tag.kind).to_lowercase(), tag.code, tag.range.start)
             }
-            Token::Text(_) | Token::Comment(_) => {}
+            Token::Text(_) | Token::Raw(_) | Token::Comment(_) => {}
         }
     }
     terms

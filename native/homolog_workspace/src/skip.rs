@@ -41,7 +41,8 @@ impl Skip {
     pub(crate) fn as_fault_in(&self, code: &str) -> Fault {
         let (lines, line) = (Lines::of(code), self.line.unwrap_or(1));
         let offset = lines.offset(Position { line, column: self.column.unwrap_or(1) });
-        let (message, is_limit) = (self.message.clone(), self.reason == Reason::Limit);
+        let message = self.message.replace(" at line ", " at the expression's line ");
+        let is_limit = self.reason == Reason::Limit;
         Fault { offset: offset.unwrap_or_else(|| lines.start(line)), message, is_limit }
     }
 

@@ -173,6 +173,7 @@ defmodule Homolog.Clones.TemplatesTest do
 
     assert silenced.("<%!-- homolog:disable-for-next-line --%>\n<%!-- why --%>\n\n" <> card())
     assert silenced.("<!-- homolog:disable-for-lines:1 -->\n" <> card())
+    assert silenced.("<%!--\n  On purpose.\n  homolog:disable-for-lines:1\n--%>\n" <> card())
     assert silenced.("<% # credo:disable-for-next-line %>\n" <> card())
     assert silenced.(card() <> "\n<%!--\n  homolog:disable-for-this-file\n--%>")
 
@@ -247,6 +248,21 @@ defmodule Homolog.Clones.TemplatesTest do
         assert %{status: 1} = gate()
       end)
     end
+  end
+
+  test "explain says which template is not read, and takes a file with a broken one" do
+    files = %{
+      "a.heex" => card(),
+      "b.eex" => card(),
+      "c.ex" => module("C", page(card()) <> "\n" <> page("<p>"))
+    }
+
+    inside(files, fn ->
+      assert %{status: 0} = run(Mix.Tasks.Clones.Explain, ~w(a.heex:1 c.ex:4))
+
+      assert %{status: 2, err: "error: b.eex: not read" <> _} =
+               run(Mix.Tasks.Clones.Explain, ~w(a.heex:1 b.eex:1))
+    end)
   end
 
   test "each format and explain show markup, as text" do

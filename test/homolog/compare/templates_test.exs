@@ -5,10 +5,10 @@ defmodule Homolog.Compare.TemplatesTest do
   alias Homolog.Test.{Dialects, Fixes}
 
   # Whether the parameters may be swapped around `template`, in every dialect alike.
-  defp may_swap?(parameters, template) do
+  defp may_swap?(parameters, template, sigil \\ "H") do
     [left, right] =
       for names <- [parameters, Enum.reverse(parameters)],
-          do: Dialects.all("fn #{Enum.join(names, ", ")} -> ~H|#{template}| end")
+          do: Dialects.all("fn #{Enum.join(names, ", ")} -> ~#{sigil}|#{template}| end")
 
     assert [verdict] =
              left |> Enum.zip_with(right, &elem(Compare.isomorphism(&1, &2), 0)) |> Enum.uniq()
@@ -21,6 +21,8 @@ defmodule Homolog.Compare.TemplatesTest do
     refute may_swap?(~w(a b), "<p id={a} />")
     refute may_swap?(~w(a b), "<%= if f(b) do %>x<% end %>")
     refute may_swap?(~w(a b), "<p :for={a <- a}>{a}</p>")
+    refute may_swap?(~w(a b), "<.f :let={a}><:s>{a}</:s></.f>")
+    refute may_swap?(~w(a b), "<.f><% a = 1 %></.f>{a}")
   end
 
   test "it does not read its text, its fields, its assigns or its own variables" do
@@ -28,9 +30,10 @@ defmodule Homolog.Compare.TemplatesTest do
     assert may_swap?(~w(a b), "<.f :let={a} :for={b <- @all}>{a + b}</.f>")
   end
 
-  test "one that does not parse may read any of its words" do
+  test "one that is not parsed may read any of its words" do
     refute may_swap?(~w(a? b), "<p>{a?")
     assert may_swap?(~w(a b), "<p>{c")
+    for sigil <- ~w(L E F), do: refute(may_swap?(~w(a b), "<%= a %>", sigil))
   end
 
   test "a variable that it reads keeps its name in a map, also if it is free" do

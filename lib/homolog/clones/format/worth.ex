@@ -57,6 +57,7 @@ defmodule Homolog.Clones.Format.Worth do
   defp words(:inputs, it),
     do: "share in <.input> calls, of forms that differ: #{round(100 * it)}%"
 
+  defp words(:menu, it), do: "share in rows of links, which lead elsewhere: #{round(100 * it)}%"
   defp words(:icon, _), do: "inline SVG"
 
   # The amount of a count is the logarithm of one more than it.

@@ -28,16 +28,21 @@ pub fn apply(expanded: &Expanded, text: &str, parts: &mut PerNode<Part>) {
         let next = lexed.tokens.partition_point(|token| token.range.start < comment.start);
         Some((scope, comment, lexed.tokens.get(next).map(|token| token.range.start)))
     });
-    let in_templates = notes
-        .comments
-        .iter()
-        .filter_map(|it| Some((scope(it.text.of(text).trim_start())?, it.text, it.next)));
+    // A comment of a template may have several lines, and the directive on any of them.
+    let in_templates = notes.comments.iter().filter_map(|it| {
+        Some((
+            it.text.of(text).lines().find_map(|line| scope(line.trim_start()))?,
+            it.text,
+            it.next,
+        ))
+    });
     let mut silenced = Vec::new();
     for (scope, comment, next) in in_elixir.chain(in_templates) {
         if scope == Scope::File {
             return suppress(nodes, NodeId::ROOT, parts);
         }
-        silenced.push(lines(scope, line(comment.start), next.map_or(0, line)));
+        let from = if matches!(scope, Scope::Lines(0..)) { comment.end } else { comment.start };
+        silenced.push(lines(scope, line(from), next.map_or(0, line)));
     }
     if silenced.is_empty() {
         return;

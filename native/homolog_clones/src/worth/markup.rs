@@ -14,6 +14,11 @@ const MAX_COPIES: usize = 8;
 /// hardly shorten. From the second on, it is a card or a section.
 const ITEM_MASSES: [f64; 2] = [35.0, 50.0];
 
+/// Fewer like siblings are no row.
+const MIN_ITEMS: usize = 3;
+/// A larger item is a card, although it may have a link.
+const MAX_LINK_NODES: u32 = 60;
+
 /// With this share of its nodes in `<svg>`, markup is an icon and its wrapper.
 const MIN_ICON_SHARE: f64 = 0.7;
 
@@ -53,6 +58,10 @@ impl<'a> Amounts<'a> {
             Term::OtherValues => doublings(contrast.other_values),
             Term::OtherText => other_words / (1.0 + other_words + shared_words + shared_classes),
             Term::Row => self.row(),
+            Term::Menu => {
+                flag(other_names + contrast.other_values >= MIN_ITEMS as f64)
+                    * self.share_in_menus()
+            }
             Term::Inputs => flag(similarity < 1.0 || other_names > 0.0) * self.share_in("<.input"),
             Term::Icon => flag(self.share_in("<svg") >= MIN_ICON_SHARE),
             _ => 0.0,
@@ -82,6 +91,24 @@ impl<'a> Amounts<'a> {
         inside as f64 / self.nodes.len() as f64
     }
 
+    /// The share of the nodes that are in rows of small siblings of one size, each with a link.
+    fn share_in_menus(&self) -> f64 {
+        let (nodes, links) = (&self.nodes, ["<a", "<.link"].map(call_label));
+        let (mut inside, mut at) = (0, 0);
+        while let Some(first) = nodes.get(at) {
+            let size = first.size as usize;
+            let is_item = |item: &&[Node]| {
+                (item[0].label, item[0].size) == (first.label, first.size)
+                    && first.size <= MAX_LINK_NODES
+                    && item.iter().any(|node| links.contains(&node.label))
+            };
+            let count = nodes[at..].chunks(size).take_while(is_item).count();
+            let row = if count >= MIN_ITEMS { count * size } else { 0 };
+            (inside, at) = (inside + row, at + row.max(1));
+        }
+        inside as f64 / nodes.len() as f64
+    }
+
     /// Up to 1 for three or more small copies, most of which follow another. One odd item between
     /// two does not end a row.
     fn row(&self) -> f64 {
@@ -95,7 +122,7 @@ impl<'a> Amounts<'a> {
         };
         let share = spans.windows(2).filter(follows).count() as f64 / (spans.len() - 1) as f64;
         let [small, large] = ITEM_MASSES;
-        flag(spans.len() > 2 && share >= 0.5)
+        flag(spans.len() >= MIN_ITEMS && share >= 0.5)
             * ((large - self.mass) / (large - small)).clamp(0.0, 1.0)
     }
 }

@@ -47,6 +47,7 @@ pub enum Term {
     OtherValues,
     OtherText,
     Row,
+    Menu,
     Inputs,
     Icon,
 }
@@ -74,7 +75,7 @@ const OF_CODE: [(Term, f32); 20] = [
     (Term::TestCase, -4.0),
 ];
 
-const OF_MARKUP: [(Term, f32); 14] = [
+const OF_MARKUP: [(Term, f32); 15] = [
     (Term::MarkupBase, -13.0),
     (Term::MarkupMass, 2.0),
     (Term::Tags, 0.8),
@@ -87,6 +88,7 @@ const OF_MARKUP: [(Term, f32); 14] = [
     (Term::OtherValues, -1.0),
     (Term::OtherText, -2.2),
     (Term::Row, -3.5),
+    (Term::Menu, -6.0),
     (Term::Inputs, -4.5),
     (Term::Icon, -6.0),
 ];

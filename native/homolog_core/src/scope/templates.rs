@@ -1,4 +1,4 @@
-//! A `~H` sigil is one string in the tree, but reads variables by their names.
+//! A template's sigil is one string in the tree, but reads variables by their names.
 
 use crate::template::variables_read;
 use crate::tree::{Kind, NodeId, Tree, Variable};

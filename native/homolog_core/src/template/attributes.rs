@@ -1,10 +1,10 @@
 //! The attributes of one element: the special ones apart, and the others in one order.
 
+use super::Fault;
 use super::code::Code;
 use super::nesting::{Form, Template};
 use super::tokens::{Open, Value};
-use super::{Fault, spaced};
-use crate::tree::{Kind, NodeId, Pool, sym};
+use crate::tree::{NodeId, sym};
 
 #[derive(Default)]
 pub struct Attributes {
@@ -65,16 +65,4 @@ pub fn check(template: &Template, code: &Code) -> Result<(), Fault> {
         }
     }
     Ok(())
-}
-
-/// The class names in `texts`, sorted.
-pub fn sorted_classes<'t>(texts: impl Iterator<Item = &'t str>) -> String {
-    let mut names: Vec<_> = texts.flat_map(str::split_ascii_whitespace).collect();
-    names.sort_unstable();
-    spaced(names.iter().copied(), names.iter().map(|name| name.len() + 1).sum())
-}
-
-/// The text of a string.
-pub fn string<'p>(pool: &'p Pool, kind: Kind) -> Option<&'p str> {
-    if let Kind::String(text) = kind { str::from_utf8(pool.bytes(text)).ok() } else { None }
 }

@@ -69,7 +69,7 @@ pub fn gather(template: &Template, output: &mut Output, answers: Answers) -> Res
     for (item, root) in of_item.iter_mut().enumerate() {
         match &template.items[item].form {
             Form::Expression(tag) => *root = gatherer.expression(tag.code)?,
-            &Form::Block(last) => *root = gatherer.block(item, last)?,
+            &Form::Block { last, .. } => *root = gatherer.block(item, last)?,
             Form::Element { open, .. } => {
                 for attribute in open.attributes.clone() {
                     if let Value::Code(code) = template.attributes[attribute].value {
@@ -77,7 +77,7 @@ pub fn gather(template: &Template, output: &mut Output, answers: Answers) -> Res
                     }
                 }
             }
-            Form::Text(_) | Form::Body(_) => {}
+            Form::Text { .. } | Form::Body(_) => {}
         }
     }
     let Gatherer { nodes, ranges, .. } = gatherer;

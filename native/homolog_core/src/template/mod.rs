@@ -5,6 +5,7 @@
 //! that render the same markup are lowered to the same nodes.
 
 mod attributes;
+mod classes;
 mod code;
 mod eex;
 mod lower;
@@ -17,7 +18,7 @@ mod tests;
 pub mod tokens;
 
 pub use reads::variables_read;
-pub use sigils::{Embedded, Offsets, embedded, has_sigils};
+pub use sigils::{Embedded, Offsets, embedded, has_sigils, holds_template};
 
 use crate::parser::Parsed;
 use crate::source::{ByteRange, Lexed, Lines};

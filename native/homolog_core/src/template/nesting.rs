@@ -8,16 +8,23 @@ use crate::source::ByteRange;
 use std::ops::Range;
 
 pub enum Form {
-    /// Among the template's texts. There are several where comments part them.
-    Text(Range<usize>),
+    Text {
+        /// Among those of the template. There are several where comments part them.
+        texts: Range<usize>,
+        is_raw: bool,
+    },
     Element {
         open: Open,
         /// Whether there is code or a component inside it.
         holds_code: bool,
     },
     Expression(Tag),
-    /// Its children are its bodies. It has the code of its last tag, such as `end`.
-    Block(ByteRange),
+    /// Its children are its bodies.
+    Block {
+        /// The code of its last tag, such as `end`.
+        last: ByteRange,
+        is_shown: bool,
+    },
     /// Has the code of the tag before it, such as `if x do` or `else`.
     Body(ByteRange),
 }
@@ -55,6 +62,10 @@ impl<'t> Template<'t> {
         std::iter::successors(within(items.start), move |&item| within(self.items[item].after))
     }
 
+    pub fn is_slot(&self, item: usize) -> bool {
+        matches!(&self.items[item].form, Form::Element { open, .. } if open.name.of(self.text).starts_with(':'))
+    }
+
     pub fn inside(&self, item: usize) -> Range<usize> {
         item + 1..self.items[item].after
     }
@@ -81,14 +92,16 @@ impl Nester<'_> {
                 self.template.comments.push(Comment { text, next: None });
                 return Ok(());
             }
-            Token::Text(range) | Token::Close { range, .. } => *range,
+            Token::Text(range) | Token::Raw(range) | Token::Close { range, .. } => *range,
             Token::Open(Open { range, .. }) | Token::Code(Tag { range, .. }) => *range,
         };
         let waiting = self.template.comments.iter_mut().rev().take_while(|it| it.next.is_none());
         waiting.for_each(|comment| comment.next = Some(range.start));
         let last_text = self.last_text.take();
         match token {
-            Token::Text(_) => self.text(range, last_text),
+            Token::Text(_) | Token::Raw(_) => {
+                self.text(range, last_text, matches!(token, Token::Raw(_)))
+            }
             Token::Open(open) => self.element(open)?,
             Token::Close { name, .. } => self.close_element(name, range)?,
             Token::Code(tag) => self.code(tag)?,
@@ -115,11 +128,14 @@ impl Nester<'_> {
         &mut item.form
     }
 
-    fn text(&mut self, range: ByteRange, continued: Option<usize>) {
+    fn text(&mut self, range: ByteRange, continued: Option<usize>, is_raw: bool) {
         let count = self.template.texts.len();
         self.template.texts.push(range);
-        let item = continued.unwrap_or_else(|| self.add(Form::Text(count..count), range));
-        if let Item { form: Form::Text(texts), range: whole, .. } = &mut self.template.items[item] {
+        let item = continued
+            .unwrap_or_else(|| self.add(Form::Text { texts: count..count, is_raw }, range));
+        if let Item { form: Form::Text { texts, .. }, range: whole, .. } =
+            &mut self.template.items[item]
+        {
             (texts.end, whole.end) = (count + 1, range.end);
         }
         self.last_text = Some(item);
@@ -168,20 +184,22 @@ impl Nester<'_> {
     }
 
     fn code(&mut self, tag: Tag) -> Result<(), Fault> {
-        let Tag { kind, code, range, .. } = tag;
+        let Tag { kind, is_shown, code, range } = tag;
         match (kind, self.open.last()) {
             (Kind::Expression | Kind::Comment, _) => {
                 self.last_code = Some(self.add(Form::Expression(tag), range));
                 return Ok(());
             }
             (Kind::Start, _) => {
-                let block = self.add(Form::Block(code), range);
+                let block = self.add(Form::Block { last: code, is_shown }, range);
                 self.last_code = Some(block);
                 self.open.push(block);
             }
-            (_, None) => {
-                let message =
-                    format!("{} belongs to no block", short(range.of(self.template.text)));
+            _ if self.open.iter().rev().all(|&item| self.name(item).is_some()) => {
+                let message = format!(
+                    "{} belongs to no block. Is a do missing?",
+                    short(range.of(self.template.text))
+                );
                 return Err(Fault::syntax(range.start as usize, message));
             }
             (_, Some(&item)) if self.name(item).is_some() => {
@@ -189,11 +207,11 @@ impl Nester<'_> {
             }
             _ => drop(self.close(range.start)),
         }
-        if kind == Kind::End {
-            *self.close(range.end) = Form::Block(code);
-        } else {
+        if kind != Kind::End {
             let body = self.add(Form::Body(code), range);
             self.open.push(body);
+        } else if let Form::Block { last, .. } = self.close(range.end) {
+            *last = code;
         }
         Ok(())
     }

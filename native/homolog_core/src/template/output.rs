@@ -38,6 +38,11 @@ impl<'a> Output<'a> {
         self.markup.push(markup);
     }
 
+    pub fn string(&mut self, text: String, range: Option<ByteRange>, markup: Markup) {
+        let kind = Kind::String(self.pool.add_bytes(text.into_bytes()));
+        self.push(kind, 0, range, markup);
+    }
+
     /// Adds the tree of a template whose sigil is at `range`. Returns false if it has a fault, and
     /// then adds only a note of that.
     pub fn template(

@@ -47,7 +47,7 @@ impl Offsets {
     }
 }
 
-fn holds_template(kind: Kind) -> bool {
+pub fn holds_template(kind: Kind) -> bool {
     use sym::*;
     matches!(kind, Kind::Call(SIGIL_H | SIGIL_L | SIGIL_E | SIGIL_E_LOWER | SIGIL_F))
 }

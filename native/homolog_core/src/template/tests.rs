@@ -32,7 +32,7 @@ fn an_element_is_a_call_with_its_attributes_and_its_content() {
     assert_eq!(tree("<br><.a /><A.b></A.b>"), "(__block__ (<br) (<.a) (<A.b))");
     assert_eq!(
         tree("<.a :let={x}><:b :let={y}>{x + y}</:b></.a>"),
-        "(<.a (fn (-> [x] (<:b (fn (-> [y] (+ x y)))))))"
+        "(<.a (<:b (fn (-> [y] (+ x y)))) (fn (-> [x] (__block__))))"
     );
     assert_eq!(tree(r#"<a do="x" />"#), r#"(<a {:do= "x"})"#);
 }
@@ -53,7 +53,7 @@ fn a_block_is_the_elixir_around_its_bodies() {
 
 #[test]
 fn spellings_of_the_same_markup_are_one_tree() {
-    let spellings: [&[&str]; 8] = [
+    let spellings: [&[&str]; 12] = [
         &[
             "<p>a b</p>",
             "<p\n>\n  a\n  b\n</p>",
@@ -70,6 +70,10 @@ fn spellings_of_the_same_markup_are_one_tree() {
             r#"<a class={["x", @b && "y z", @c && "w"]} />"#,
             r#"<a class={[@c && "w", @b && "z y", "x"]} />"#,
         ],
+        &[r#"<a class={[f(@b), g(@c), "x y"]} />"#, r#"<a class={[~w(y x), g(@c), f(@b)]} />"#],
+        &[r#"<a class={"x y p-#{@b} z"} />"#, r#"<a class={"z x p-#{@b}  y"} />"#],
+        &[r#"<svg><g class="x y" /></svg>"#, r#"<svg><g class="y x" /></svg>"#],
+        &["<b :for={x <- @a} :if={y = x} />", "<%= for x <- @a, y = x do %><b /><% end %>"],
         &["{@a.b}", "<%= @a.b %>", "{assigns.a.b}"],
         &["<b :if={@a} />", "<%= if @a do %>\n  <b />\n<% end %>"],
         &[
@@ -88,6 +92,8 @@ fn spellings_of_the_same_markup_are_one_tree() {
 fn markup_that_renders_otherwise_is_another_tree() {
     for [left, right] in [
         ["<%= f() %>", "<% f() %>"],
+        ["<%= if f() do %>a<% end %>", "<% if f() do %>a<% end %>"],
+        [r#"<a class={@s == "a b" && "c"} />"#, r#"<a class={@s == "b a" && "c"} />"#],
         ["<a {@x} {@y} />", "<a {@y} {@x} />"],
         [r#"<a class={"b a#{@x}"} />"#, r#"<a class={"a b#{@x}"} />"#],
         [r#"<a title="x y" />"#, r#"<a title="y x" />"#],
@@ -104,6 +110,7 @@ fn braces_and_tags_are_text_where_live_view_takes_them_so() {
         tree("<p phx-no-curly-interpolation><b>{a}</b><%= b %></p>{c}"),
         r#"(__block__ (<p {:phx-no-curly-interpolation :true} (__block__ (<b "{a}") b)) c)"#
     );
+    assert_eq!(tree("<script><%= if a do %>b<% end %></script>"), "(<script (if a [{:do :~ b}]))");
     assert_eq!(tree("<!-- <a> {b} <%= c %> -->"), "c");
     let old =
         Expanded::of_template("<a b={c}>{ d</a>", Reading { braces: Braces::Text, ..READING });
@@ -119,7 +126,7 @@ fn a_fault_has_its_place_and_its_cause() {
         ("<%= if a do %><b><% end %>", "<b><% end %> | <b> is not closed before its block ends"),
         ("<a><%= if a do %></a>", "</a> | unexpected </a>: a block is still open"),
         ("x<%= if a do %>y", "<%= if a do %>y | a block is not closed before the template ends"),
-        ("<% else %>", "<% else %> | <% else %> belongs to no block"),
+        ("<a><% else %>", "<% else %> | <% else %> belongs to no block. Is a do missing?"),
         ("a < b", " b | a tag's name is missing after <. In text, write &lt;"),
         ("<a b=c>", "c> | a value must be in quotes or in braces"),
         ("<a b=\"<%= c %>\">", "\"<%= c %>\"> | this value is not closed before the next <%"),

@@ -17,6 +17,8 @@ const VOID_TAGS: [&str; 13] = [
 pub enum Token {
     /// Is never blank, and has no white space at its ends.
     Text(ByteRange),
+    /// The same within a `<script>` or a `<style>`.
+    Raw(ByteRange),
     /// Without its delimiters.
     Comment(ByteRange),
     Open(Open),
@@ -79,7 +81,7 @@ pub(super) fn is_void(name: &str) -> bool {
     VOID_TAGS.contains(&name)
 }
 
-pub(super) fn is_raw(name: &str) -> bool {
+fn is_raw(name: &str) -> bool {
     matches!(name, "script" | "style")
 }
 
@@ -206,6 +208,9 @@ impl<'t> Reader<'t> {
         let start = self.at - from_first_word.len();
         match from_first_word.trim_ascii_end().len() {
             0 => Ok(()),
+            length if self.mode != Mode::Text => {
+                self.push(Token::Raw(range(start, start + length)))
+            }
             length => self.push(Token::Text(range(start, start + length))),
         }
     }

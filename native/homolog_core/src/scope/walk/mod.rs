@@ -9,6 +9,7 @@ use super::templates::{Read, Spellings};
 use super::visible::{Key, Mark, Visible};
 use crate::syntax::role::{Place, Role};
 use crate::syntax::{definition_head, keyword, remote, takes_piped_argument};
+use crate::template::holds_template;
 use crate::tree::{Kind, NodeId, Nodes, PerNode, Symbol, Tree, Variable, sym};
 use rustc_hash::FxHashSet;
 
@@ -278,7 +279,7 @@ impl Resolver<'_> {
                 self.call(id, None, context);
             }
             (Kind::Call(sym::BINDING), 0) => self.expression_leaf(id, context),
-            (Kind::Call(sym::SIGIL_H), 2) => {
+            (kind, 2) if holds_template(kind) => {
                 for variable in self.spellings.read_by(self.tree, id) {
                     let found = self.visible.find((context.level, variable), 0..0);
                     self.reads.push(Read {
