@@ -1,6 +1,8 @@
 defmodule Bench.Repositories do
   @moduledoc "A folder of git repositories, each under its own name, and the tables about them."
 
+  alias Homolog.Git
+
   @doc "The rows of a file of tab-separated values, as maps by the names in its first line."
   def table(path) do
     [names | rows] =
@@ -19,52 +21,60 @@ defmodule Bench.Repositories do
   The repository itself is only read.
   """
   def at(folder, repo, commit, job) do
+    repository = find!(folder, repo)
+
+    in_scratch(fn ->
+      check_out(repository, commit)
+      job.(source_folders())
+    end)
+  end
+
+  @doc "The clone of `repo` in `folder`."
+  def find!(folder, repo) do
     repository = Path.expand(Path.basename(repo), folder)
     unless File.dir?(repository), do: Mix.raise("#{folder} has no clone of #{repo}")
+    repository
+  end
+
+  @doc "Runs `job` in an empty folder, which is then removed."
+  def in_scratch(job) do
     project = Path.join(System.tmp_dir!(), "homolog-commit-#{System.pid()}")
+    File.mkdir_p!(project)
 
     try do
-      unpack(repository, commit, project)
-      File.cd!(project, fn -> job.(Path.wildcard("{lib,web}") ++ Path.wildcard("apps/*/lib")) end)
+      File.cd!(project, job)
     after
       File.rm_rf!(project)
     end
   end
 
-  # Blob by blob, since `git archive` leaves out what .gitattributes names and needs every object.
-  defp unpack(repository, commit, project) do
-    {listing, 0} = System.cmd("git", ["-C", repository, "ls-tree", "-r", "-z", commit])
-    source = ~r{\A100\d+ blob (\w+)\t((?:lib|web|apps/[^/]+/lib)/.*\.(?:exs?|heex))\z}
+  @doc "Those of the working folder."
+  def source_folders, do: Path.wildcard("{lib,web}") ++ Path.wildcard("apps/*/lib")
 
-    entries =
-      for entry <- String.split(listing, "\0"), [_ | it] <- [Regex.run(source, entry)], do: it
+  @doc """
+  Gives the working folder the source of `commit`, and returns each path with its blob. `present`
+  is what the call before returned. It goes blob by blob, since `git archive` leaves out what
+  .gitattributes names and needs every object.
+  """
+  def check_out(repository, commit, present \\ %{}) do
+    source = ~r{\A(?:lib|web|apps/[^/]+/lib)/.*\.(?:exs?|heex)\z}
 
-    File.mkdir_p!(project)
-    wanted = Path.join(project, "objects")
-    File.write!(wanted, for([object, _path] <- entries, do: [object, ?\n]))
+    wanted =
+      for {path, :file, id} <- Git.tree(repository, commit),
+          path =~ source,
+          into: %{},
+          do: {path, id}
 
-    {blobs, 0} =
-      System.cmd("sh", ["-c", ~s(git -C "$0" cat-file --batch < "$1"), repository, wanted])
-
-    Enum.reduce(entries, blobs, fn [_object, path], rest ->
-      write(rest, Path.join(project, path))
-    end)
+    for {path, _id} <- present, not is_map_key(wanted, path), do: File.rm(path)
+    {paths, ids} = wanted |> Enum.reject(fn {path, id} -> present[path] == id end) |> Enum.unzip()
+    Enum.zip_with(paths, Git.blobs(repository, ids), &write/2)
+    wanted
   end
 
-  defp write(blobs, path) do
-    [header, rest] = :binary.split(blobs, "\n")
+  defp write(path, nil), do: IO.warn("the repository lacks #{path}", [])
 
-    case String.split(header) do
-      [_object, "missing"] ->
-        IO.warn("the repository lacks #{path}", [])
-        rest
-
-      [_object, "blob", size] ->
-        size = String.to_integer(size)
-        <<text::binary-size(size), ?\n, rest::binary>> = rest
-        File.mkdir_p!(Path.dirname(path))
-        File.write!(path, text)
-        rest
-    end
+  defp write(path, text) do
+    File.mkdir_p!(Path.dirname(path))
+    File.write!(path, text)
   end
 end

@@ -49,15 +49,18 @@ defmodule Homolog.Command do
   end
 
   @doc "`OptionParser.parse/2` in strict mode. A wrong flag raises `ArgumentError`."
-  @spec parse!([String.t()], keyword()) :: {keyword(), [String.t()]}
-  def parse!(arguments, switches) do
-    case arguments |> Enum.map(&Paths.from_vm/1) |> OptionParser.parse(strict: switches) do
+  @spec parse!([String.t()], keyword(), keyword()) :: {keyword(), [String.t()]}
+  def parse!(arguments, switches, aliases \\ []) do
+    case arguments
+         |> Enum.map(&Paths.from_vm/1)
+         |> OptionParser.parse(strict: switches, aliases: aliases) do
       {options, rest, []} ->
         {options, rest}
 
       {_options, _rest, [{given, value} | _]} ->
         types = Map.new(switches, fn {key, type} -> {Options.flag(key), type} end)
-        raise ArgumentError, complaint(given, value, types)
+        short = Map.new(aliases, fn {letter, key} -> {"-#{letter}", Options.flag(key)} end)
+        raise ArgumentError, complaint(short[given] || given, value, types)
     end
   end
 

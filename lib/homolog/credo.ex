@@ -25,8 +25,8 @@ defmodule Homolog.Credo do
   Credo is no dependency of Homolog. The functions here are the callbacks that it calls.
   """
 
-  alias Homolog.Clones.{Config, Finding, Schema}
-  alias Homolog.{Files, Parallel, Paths, Workspace}
+  alias Homolog.Clones.{Config, ExDNA, Finding, Schema}
+  alias Homolog.{Files, Parallel, Paths, Terminal, Workspace}
 
   @params Schema.options() |> Keyword.drop([:format, :output, :top, :color, :max_clones, :strict])
 
@@ -53,29 +53,49 @@ defmodule Homolog.Credo do
   @doc "Adds one issue for each copy in `source_files`."
   @spec run_on_all_source_files(struct(), [struct()], keyword()) :: :ok
   def run_on_all_source_files(exec, source_files, params \\ []) do
-    credo(Execution.ExecutionIssues, :append, [exec, issues(source_files, params)])
+    credo(Execution.ExecutionIssues, :append, [
+      exec,
+      issues(source_files, params, working_dir(exec))
+    ])
+
     :ok
   end
 
   @doc "The issues of one file."
   @spec run(struct(), keyword()) :: [struct()]
-  def run(source_file, params), do: issues([source_file], params)
+  def run(source_file, params), do: issues([source_file], params, Paths.working_folder())
 
-  defp issues([], _params), do: []
+  # `--working-dir` sets this, and so does `mix credo diff` for its checkout of the earlier code.
+  defp working_dir(%{cli_options: %{switches: %{working_dir: folder}}}), do: Paths.expand(folder)
+  defp working_dir(_exec), do: Paths.working_folder()
 
-  defp issues(source_files, params) do
+  defp issues([], _params, _folder), do: []
+
+  defp issues(source_files, params, folder) do
     config =
       Config.load!(
         [],
-        for({key, _} = param <- params, Schema.resolve(key) in param_names(), do: param)
+        for({key, _} = param <- params, Schema.resolve(key) in param_names(), do: param),
+        folder: folder
       )
 
-    by_name = Map.new(source_files, &{Paths.shown(&1.filename), &1})
+    elsewhere? = config.paths == [] and folder != Paths.working_folder()
+
+    config =
+      if elsewhere?, do: %{config | paths: Files.usual_paths(folder), cache: false}, else: config
+
+    # `mix credo diff` knows an issue by its message, so that names no line and no checkout.
+    name = fn at, _number ->
+      owner = Enum.join(Enum.reject([at.module, at.function], &is_nil/1), ".")
+      Terminal.inert(String.trim("#{Path.relative_to(Paths.expand(at.file), folder)} #{owner}"))
+    end
+
+    by_name = Map.new(source_files, &{Paths.shown(Paths.expand(&1.filename)), &1})
     report = Parallel.apart(fn -> report(by_name, config) end)
 
     for %{fragment: at} = finding <- Finding.all(report), source_file = by_name[at.file] do
       format_issue(credo(IssueMeta, :for, [source_file, params]),
-        message: finding.message,
+        message: Finding.message(finding, name),
         line_no: at.line,
         column: at.column,
         trigger: at.source |> String.split("\n", parts: 2) |> hd(),
@@ -131,7 +151,7 @@ defmodule Homolog.Credo do
 
   @doc "The parameters besides Credo's general ones."
   @spec param_names() :: [atom()]
-  def param_names, do: [:config | Keyword.keys(@params)] ++ Schema.aliases()
+  def param_names, do: [:config | Keyword.keys(@params)] ++ Schema.aliases() ++ ExDNA.keys()
 
   @doc "The name of the check in reports."
   @spec id() :: String.t()

@@ -35,6 +35,15 @@ defmodule Homolog.Files do
   def checked!({:error, message}),
     do: raise(ArgumentError, "invalid pattern to ignore: #{message}")
 
+  @doc "The source folders of a project in `folder` that Mix has not loaded, or else that folder."
+  @spec usual_paths(Path.t()) :: [Path.t(), ...]
+  def usual_paths(folder),
+    do:
+      with(
+        [] <- Enum.flat_map(@conventional, &Paths.wildcard(Path.join(folder, &1))),
+        do: [folder]
+      )
+
   @doc "Whether Mix runs, and has a project."
   @spec mix_project?() :: boolean()
   def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil

@@ -118,6 +118,7 @@ defmodule Homolog.Native do
         {:ok, {[Files.file()], [Error.t()]}} | {:error, text()}
 
   nif find_beams(folder :: binary()) :: [{binary(), size :: count()}]
+  nif real_path(path :: binary()) :: binary()
   nif read_file(path :: binary(), max_bytes :: count()) :: {:ok, binary()} | {:error, Error.t()}
   nif decode_text(bytes :: binary(), language :: text()) :: {:ok, text()} | {:error, Error.t()}
   nif check_utf8(bytes :: binary()) :: {:ok, text()} | {:error, Error.t()}
@@ -132,7 +133,9 @@ defmodule Homolog.Native do
 
   nif batch_of_disk(workspace :: reference(), scope :: Files.scope()) :: reference()
 
-  nif name_in_workspace(workspace :: reference(), path :: binary()) :: text() | nil
+  nif names_in_workspace(workspace :: reference(), paths :: [binary()]) :: [text() | nil]
+  nif blob_ids(workspace :: reference(), batch :: reference()) :: [{text(), text()}]
+  nif batch_of_base(workspace :: reference(), edits :: [{text(), binary() | nil}]) :: reference()
   nif batch_of_edits(workspace :: reference(), edits :: [{text(), binary() | nil}]) :: reference()
   nif advance_batch(batch :: reference()) :: {count(), count(), [{count(), [text()]}]}
 
@@ -152,7 +155,7 @@ defmodule Homolog.Native do
   nif apply_batch(
         workspace :: reference(),
         batch :: reference(),
-        gate :: {text() | nil, [{text(), pairs()}] | nil} | nil,
+        gate :: {text() | nil, root :: binary(), base :: reference() | nil} | nil,
         changes? :: boolean()
       ) :: {:ok, Homolog.Workspace.Changes.t() | nil} | {:error, text()}
 
@@ -160,7 +163,15 @@ defmodule Homolog.Native do
         {Report.t(), Report.types(), planner :: reference()}
 
   nif count_files(workspace :: reference()) :: {count(), [Error.t()]}
-  nif make_baseline(workspace :: reference()) :: text()
+
+  nif make_baseline(
+        workspace :: reference(),
+        old :: text() | nil,
+        root :: binary(),
+        only :: text() | nil
+      ) ::
+        {:ok | :error, text()}
+
   nif utf16_columns(workspace :: reference(), ids :: [text()]) :: [pairs()]
 
   nif explain_worth(workspace :: reference(), id :: text()) :: map()

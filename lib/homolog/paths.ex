@@ -39,6 +39,10 @@ defmodule Homolog.Paths do
   @spec expand(Path.t(), Path.t()) :: Path.t()
   def expand(path, folder \\ "."), do: Path.expand(path, Path.expand(folder, working_folder()))
 
+  @doc "An absolute path with its links resolved, as far as it exists."
+  @spec real(Path.t()) :: Path.t()
+  def real(path), do: Homolog.Native.real_path(path)
+
   @doc "`File.cwd!/0`, in any locale."
   @spec working_folder() :: Path.t()
   def working_folder, do: from_vm(File.cwd!())

@@ -28,7 +28,11 @@ defmodule Homolog.Terminal do
 
   @doc "Whether to use colour, given what the user asked for, if anything."
   @spec color?(boolean() | nil) :: boolean()
-  def color?(nil), do: IO.ANSI.enabled?() and System.get_env("NO_COLOR", "") == ""
+  def color?(nil),
+    do:
+      IO.ANSI.enabled?() and System.get_env("NO_COLOR", "") == "" and
+        System.get_env("TERM") != "dumb"
+
   def color?(asked), do: asked
 
   @doc "One line of the user's text, safe to print, in `shade` if `color?/1` allows any."

@@ -4,8 +4,8 @@ defmodule Homolog.Workspace do
   language server all work through one.
 
   Opening a workspace costs a scan. After that, a change costs what it touches, and the report is
-  the one that a new scan of the same texts would give. Only the `:since` option looks past the
-  workspace: it goes by what git said at `open/2` or at the last `refresh/1`.
+  the one that a new scan of the same texts would give. The merge base of the `:since` option is
+  that of `open/2`, or of the last `refresh/1`.
 
       workspace = Homolog.Workspace.open(["lib"])
       %{added: new_clones} = Homolog.Workspace.put(workspace, "lib/cart.ex", unsaved_text)
@@ -100,7 +100,7 @@ defmodule Homolog.Workspace do
         else: workspace.scope
 
     batch = state |> Native.batch_of_disk(scope) |> Batch.read()
-    Gate.apply!(state, batch, config, scope, _wants_changes = true)
+    Gate.apply!(state, batch, config, scope, changes: true)
   end
 
   @doc """
@@ -137,13 +137,12 @@ defmodule Homolog.Workspace do
 
   # Applies the baseline and `:since`, which `load/2` leaves out so that a baseline can be written first.
   @doc false
-  @spec gate(t()) :: t()
-  def gate(%__MODULE__{config: %{baseline: nil, since: nil}} = workspace), do: workspace
+  @spec gate(t(), baseline: String.t()) :: t()
+  def gate(workspace, options \\ [])
+  def gate(%__MODULE__{config: %{baseline: nil, since: nil}} = workspace, _options), do: workspace
 
-  def gate(%__MODULE__{state: state, config: config, scope: scope} = workspace) do
-    nil =
-      Gate.apply!(state, Native.batch_of_edits(state, []), config, scope, _wants_changes = false)
-
+  def gate(%__MODULE__{state: state, config: config, scope: scope} = workspace, options) do
+    nil = Gate.apply!(state, Native.batch_of_edits(state, []), config, scope, options)
     workspace
   end
 
@@ -151,11 +150,8 @@ defmodule Homolog.Workspace do
   @doc false
   @spec edit(t(), [{Path.t(), binary() | nil}]) :: Changes.t()
   def edit(%__MODULE__{state: state} = workspace, edits) do
-    named =
-      for {path, text} <- edits,
-          name = Native.name_in_workspace(state, path!(path)),
-          do: {name, text}
-
+    names = Native.names_in_workspace(state, for({path, _text} <- edits, do: path!(path)))
+    named = for {name, {_path, text}} <- Enum.zip(names, edits), name, do: {name, text}
     edit_by_name(workspace, named)
   end
 

@@ -218,12 +218,14 @@ defmodule Homolog.DamagedInputTest do
     Native.decode_json(~s({"a": [1]}))
     Native.encode_compact_json(a: [1])
     File.cp!(:code.which(Homolog.Error), "a.beam")
+    Homolog.Test.Git.git(~w(init -q))
+    Homolog.Test.Git.commit()
     scan = ~w(. --min-mass 10 --cache-dir cache --language all)
 
     for {task, arguments} <- [
           {Mix.Tasks.Clones, scan ++ ~w(--baseline b.json --update-baseline)},
           {Mix.Tasks.Clones, scan ++ ~w(--format sarif)},
-          {Mix.Tasks.Clones, scan ++ ~w(--format html)},
+          {Mix.Tasks.Clones, scan ++ ~w(--format html --since HEAD)},
           {Mix.Tasks.Clones, scan ++ ~w(--fix --dry-run)},
           {Mix.Tasks.Clones.Explain, ["a.ex:2", "a.ex:6", "--min-mass", "10"]},
           {Mix.Tasks.Homolog.Search, ["f(a)", "a.ex"]},

@@ -26,6 +26,33 @@ defmodule Homolog.Test.Project do
   @doc "Runs `job` with a new project as the working folder. The test must not be async."
   def inside(files, job), do: File.cd!(write(files), job)
 
+  @doc "Writes files in the working folder. A text of `nil` deletes one."
+  def change(files) do
+    for {path, text} <- files do
+      File.mkdir_p!(Path.dirname(path))
+      if text, do: File.write!(path, text), else: File.rm!(path)
+    end
+  end
+
+  @doc "Runs `job` with these variables set. The test must not be async."
+  def with_env(variables, job) do
+    before = for {name, _value} <- variables, do: {name, System.get_env(name)}
+
+    put =
+      &for(
+        {name, it} <- &1,
+        do: if(it, do: System.put_env(name, it), else: System.delete_env(name))
+      )
+
+    put.(variables)
+
+    try do
+      job.()
+    after
+      put.(before)
+    end
+  end
+
   def module(name, body), do: "defmodule #{name} do\n#{body}\nend\n"
 
   @doc """

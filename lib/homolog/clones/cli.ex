@@ -2,14 +2,21 @@ defmodule Homolog.Clones.CLI do
   @moduledoc false
   # The flags of a scan, and the scan as the tasks run it.
 
-  alias Homolog.Clones.{Clone, Config, Report, Schema}
-  alias Homolog.{Command, Error, Native, Options, Workspace}
+  alias Homolog.Clones.{Clone, Config, ExDNA, Report, Schema}
+  alias Homolog.{Command, Error, Files, Native, Options, Workspace}
+  alias Homolog.Workspace.Gate
 
   @doc "The options among `arguments`, with those of the task's `own` switches, and the rest."
   @spec parse!([String.t()], keyword()) :: {keyword(), [String.t()]}
   def parse!(arguments, own \\ []) do
     switches = for {key, {type, _, _}} <- Schema.options(), key != :paths, do: {key, switch(type)}
-    {flags, rest} = Command.parse!(arguments, [config: :string] ++ own ++ switches)
+
+    {flags, rest} =
+      Command.parse!(
+        arguments,
+        [config: :string] ++ own ++ switches ++ ExDNA.switches(),
+        ExDNA.short_flags()
+      )
 
     options =
       for {key, values} <- Enum.group_by(flags, &elem(&1, 0), &elem(&1, 1)) do
@@ -21,24 +28,45 @@ defmodule Homolog.Clones.CLI do
 
   @doc """
   Scans, naming each skipped file. Raises if a path is missing or nothing could be scanned.
-  With `update_baseline: true`, first accepts all that there is.
+  With `update_baseline: true`, first accepts all that there is, or the one clone that `only:` names.
   """
   @spec open!([Path.t()], keyword()) :: Workspace.t()
   def open!(paths, options) do
-    {update?, options} = Keyword.pop(options, :update_baseline, false)
-    config = Config.load!(paths, options, &Options.flag/1)
+    {own, options} = Keyword.split(options, [:update_baseline, :only])
+    config = Config.load!(paths, options, name: &Options.flag/1)
+    Enum.each(config.notes ++ misplaced_compiler(), &Command.say/1)
 
-    if update? and config.baseline == nil,
+    if own[:update_baseline] && config.baseline == nil,
       do: raise(ArgumentError, "--update-baseline needs --baseline FILE")
 
     workspace = check!(Workspace.load(config, progress: Command.progress()))
+    if own[:update_baseline], do: update!(workspace, own[:only]), else: Workspace.gate(workspace)
+  end
 
-    if update? do
-      Workspace.Gate.write_baseline!(workspace.state, config.baseline)
-      Command.say("Wrote #{config.baseline}")
-    end
+  # The file is written last, so that a run which fails leaves it as it was.
+  defp update!(%Workspace{state: state, config: config} = workspace, only) do
+    {report, _types, _planner} = Workspace.snapshot(workspace, if(only, do: nil, else: 0))
 
-    Workspace.gate(workspace)
+    if config.strict and report.skipped != [],
+      do:
+        raise(
+          ArgumentError,
+          "--strict is set and files were skipped, so the baseline was not written"
+        )
+
+    text = Gate.updated!(state, config, workspace.scope, only && clone!(report, only).id)
+    workspace = Workspace.gate(workspace, baseline: text)
+    Gate.write!(config.baseline, text)
+    Command.say("Wrote #{config.baseline}")
+    workspace
+  end
+
+  # Mix runs no compiler of an umbrella itself, so this task is the only one that can say so.
+  defp misplaced_compiler do
+    if Files.mix_project?() and Mix.Project.umbrella?() and
+         :clones in List.wrap(Mix.Project.config()[:compilers]),
+       do: ["Mix runs no compiler at an umbrella's root. List :clones in the mix.exs of an app."],
+       else: []
   end
 
   @doc "The one clone, or part of one, whose id starts with `id`. Raises `ArgumentError`."

@@ -2,11 +2,8 @@ defmodule Homolog.Clones.Config do
   @moduledoc false
   # Layers the options of a scan: the defaults, then the config file, then what the caller gave.
 
-  alias Homolog.Clones.{LiveView, Schema}
-  alias Homolog.{Files, Languages, Options}
-
-  @default_file ".homolog.exs"
-  @version 1
+  alias Homolog.Clones.{ConfigFile, ExDNA, LiveView, Schema}
+  alias Homolog.{Files, Languages, Options, Paths}
 
   # Some kinds of clone may go below the default of a threshold, but not below one that is set.
   @lower_limits [
@@ -18,24 +15,51 @@ defmodule Homolog.Clones.Config do
   @type t :: %{atom() => term()}
 
   @doc """
-  Raises `ArgumentError` on a wrong option, naming it with `name`. `config:` names another
-  config file, or none with `false`.
-  """
-  @spec load!([Path.t()], keyword(), (atom() -> atom() | String.t())) :: t()
-  def load!(paths, options, name \\ & &1) do
-    options = Options.keyword!(options)
-    {file, options} = Keyword.pop(options, :config, File.exists?(@default_file) && @default_file)
-    options = if paths == [], do: options, else: [{:paths, paths} | options]
+  Raises `ArgumentError` on a wrong option. `config:` names another config file, or none with `false`.
 
-    given = Map.merge(from_file!(file), validate!(options, name))
+  `own` may have a function that gives the `:name` of an option in a message, and the `:folder` of
+  the project, if that is not the working folder. The result has `:notes` for the user.
+  """
+  @spec load!([Path.t()], keyword(), name: (atom() -> atom() | String.t()), folder: Path.t()) ::
+          t()
+  def load!(paths, options, own \\ []) do
+    {name, folder} = {own[:name] || (& &1), own[:folder] || Paths.working_folder()}
+    root = ConfigFile.root(folder)
+    options = Options.keyword!(options)
+    file = Keyword.get_lazy(options, :config, fn -> ConfigFile.find(folder, root) end)
+    {options, unused} = options |> Keyword.delete(:config) |> ExDNA.translate()
+    {stored, unused_keys} = from_file!(file, file != ConfigFile.find(folder, root))
+
+    given = options |> validate!(name) |> rebase(folder, false)
+    given = if paths == [], do: given, else: Map.merge(given, validate!([paths: paths], name))
+    given = stored |> Map.merge(given) |> ExDNA.with_output()
+    ex_dna? = is_binary(file) and Path.basename(file) == ExDNA.file()
+    given = if ex_dna?, do: Map.merge(ExDNA.defaults(given, folder), given), else: given
+
+    notes = [
+      ex_dna? && "Read #{file}, with ExDNA's defaults. A .homolog.exs takes its place.",
+      unused_keys != [] && "#{file}: #{passed_over(unused_keys)}",
+      unused != [] && passed_over(Enum.map(unused, name))
+    ]
 
     Map.new(Schema.options(), fn {key, {_type, default, _description}} -> {key, default} end)
     |> Map.merge(
       Map.new(@lower_limits, fn {key, {option, default}} -> {key, given[option] || default} end)
     )
     |> Map.merge(given)
+    |> Map.merge(%{root: root, notes: Enum.filter(notes, & &1)})
     |> Map.update!(:language, &languages!/1)
   end
+
+  defp passed_over(keys),
+    do: "passed over, since Homolog needs no such setting: #{Enum.join(keys, ", ")}"
+
+  defp rebase(options, folder, named?),
+    do:
+      if(folder == Paths.working_folder(),
+        do: options,
+        else: ConfigFile.rebase(options, folder, named?)
+      )
 
   defp languages!(given) do
     for language <- Languages.all(), language in given or :all in given do
@@ -63,7 +87,7 @@ defmodule Homolog.Clones.Config do
       excluded_macros: config.exclude_macro,
       ignored_attributes: config.ignore_attribute,
       included: config.include,
-      braces: LiveView.braces(),
+      braces: LiveView.braces(config.root),
       has_baseline: config.baseline != nil,
       detail: Map.get(config, :detail, :searched)
     })
@@ -74,7 +98,8 @@ defmodule Homolog.Clones.Config do
     for {given, value} <- Enum.reverse(options), into: %{} do
       key = Schema.resolve(given)
 
-      case List.keyfind(Schema.options(), key, 0) do
+      # ExDNA's `:output_file` is checked as `:output` is.
+      case List.keyfind(Schema.options(), if(key == :output_file, do: :output, else: key), 0) do
         {_, {_type, nil, _description}} when value == nil ->
           {key, nil}
 
@@ -100,17 +125,11 @@ defmodule Homolog.Clones.Config do
     if meant = Schema.meant(type, value), do: "#{message}. Did you mean #{meant}?", else: message
   end
 
-  defp from_file!(file) when file in [false, nil], do: %{}
+  defp from_file!(file, _named?) when file in [false, nil], do: {%{}, []}
 
-  defp from_file!(file) when is_binary(file) do
-    {version, options} = file |> evaluate() |> Keyword.pop(:version, @version)
-
-    if version != @version do
-      raise ArgumentError,
-            "its version is #{inspect(version)}, and this Homolog reads #{@version}"
-    end
-
-    validate!(options, & &1)
+  defp from_file!(file, named?) when is_binary(file) do
+    {options, unused} = file |> ConfigFile.read!() |> ExDNA.translate()
+    {options |> validate!(& &1) |> rebase(Path.dirname(Paths.expand(file)), named?), unused}
   catch
     kind, reason ->
       cause =
@@ -121,17 +140,6 @@ defmodule Homolog.Clones.Config do
       reraise ArgumentError, [message: "#{file}: #{cause}"], __STACKTRACE__
   end
 
-  defp from_file!(other),
+  defp from_file!(other, _named?),
     do: raise(ArgumentError, Options.invalid(:config, other, "a path or false"))
-
-  defp evaluate(file) do
-    source = with {:ok, source} <- Homolog.Source.Reader.read(file), do: source
-    with {:error, error} <- source, do: raise(error)
-    {value, _bindings} = Code.eval_string(source, [], file: file)
-    options = if is_map(value), do: Map.to_list(value), else: value || []
-
-    if Keyword.keyword?(options),
-      do: options,
-      else: raise(ArgumentError, "expected a keyword list or a map, got: #{inspect(value)}")
-  end
 end

@@ -13,7 +13,7 @@ defmodule Homolog.Clones.Finding do
   @min_warning_worth 0.7
 
   @enforce_keys [:clone, :fragment, :number, :related, :message]
-  defstruct @enforce_keys
+  defstruct @enforce_keys ++ [remark: ""]
 
   @typedoc "`:number` counts the fragment within its clone, and `:related` has other fragments."
   @type t :: %__MODULE__{
@@ -21,18 +21,28 @@ defmodule Homolog.Clones.Finding do
           fragment: Fragment.t(),
           number: pos_integer(),
           related: [Fragment.t()],
-          message: String.t()
+          message: String.t(),
+          remark: String.t()
         }
 
-  @doc "One for each fragment, those of the best clone first."
+  @doc "One for each fragment of each clone that counts. New copies come first, and then the best."
   @spec all(Report.t()) :: [t()]
-  def all(%Report{clones: clones}), do: clones |> by_rank() |> Enum.flat_map(&of/1)
+  def all(%Report{clones: clones}) do
+    findings = for clone <- by_rank(clones), clone.status != :old, it <- of(clone), do: it
+    Enum.sort_by(findings, &(not &1.fragment.new))
+  end
 
-  @doc "The same for the report's notices."
+  @doc "The same for those that fail nothing: the report's notices, and its old clones."
   @spec notices(Report.t()) :: [t()]
-  def notices(%Report{notices: notices}) do
-    for clone <- by_rank(notices), finding <- of(clone) do
-      %{finding | message: finding.message <> ". The baseline's older rules did not find it"}
+  def notices(%Report{notices: notices, clones: clones}) do
+    for clone <- by_rank(notices) ++ by_rank(Enum.filter(clones, &(&1.status == :old))),
+        finding <- of(clone) do
+      remark =
+        if clone.status == :old,
+          do: "It was there before this change",
+          else: "The baseline's older rules did not find it"
+
+      %{finding | remark: ". " <> remark, message: finding.message <> ". " <> remark}
     end
   end
 
@@ -47,25 +57,35 @@ defmodule Homolog.Clones.Finding do
   @doc "The same for one clone."
   @spec of(Clone.t()) :: [t()]
   def of(%Clone{} = clone) do
-    {first, others} = {Enum.take(clone.fragments, @max_related + 1), length(clone.fragments) - 1}
+    first = Enum.take(clone.fragments, @max_related + 1)
 
     for {fragment, number} <- Enum.with_index(clone.fragments, 1) do
       related = first |> List.delete_at(number - 1) |> Enum.take(@max_related)
 
-      named =
-        related |> Enum.take(@max_named) |> Enum.map_join(", ", &"#{inert(&1.file)}:#{&1.line}")
-
-      more = if others > @max_named, do: " and #{number(others - @max_named)} more", else: ""
-      message = "Duplicate code (#{kind(clone)}, mass #{fragment.mass}), also in #{named}#{more}"
-
-      %__MODULE__{
+      finding = %__MODULE__{
         clone: clone,
         fragment: fragment,
         number: number,
         related: related,
-        message: message
+        message: ""
       }
+
+      %{finding | message: message(finding, fn at, _number -> "#{inert(at.file)}:#{at.line}" end)}
     end
+  end
+
+  @doc "Its message, with what `name` gives for each related place and its number from 1."
+  @spec message(t(), (Fragment.t(), pos_integer() -> String.t())) :: String.t()
+  def message(%__MODULE__{clone: clone, related: related} = finding, name) do
+    named =
+      related |> Enum.take(@max_named) |> Enum.with_index(&name.(&1, &2 + 1)) |> Enum.join(", ")
+
+    others =
+      if length(related) < @max_related, do: length(related), else: length(clone.fragments) - 1
+
+    more = if others > @max_named, do: " and #{number(others - @max_named)} more", else: ""
+
+    "Duplicate code (#{kind(clone)}, mass #{finding.fragment.mass}), also in #{named}#{more}#{finding.remark}"
   end
 
   @doc "How the copies differ, in a few words."

@@ -5,11 +5,12 @@ defmodule Homolog.Clones.Fragment do
   Lines and columns start at 1, and `:end_column` is just past the last character.
   `:mass` leaves out boilerplate. `:module` and `:function` (as `"name/arity"`) are those
   that the fragment starts in, if any. `:source` is its text, with `\\n` for line ends.
-  `:template` is true if it is markup, in a `~H` sigil or a `.heex` file.
+  `:template` is true if it is markup, in a `~H` sigil or a `.heex` file. `:new` is true if a
+  baseline or `:since` holds this copy to be new, or to have grown.
   """
 
   @enforce_keys [:file, :line, :column, :end_line, :end_column, :mass, :source]
-  defstruct @enforce_keys ++ [:module, :function, template: false]
+  defstruct @enforce_keys ++ [:module, :function, template: false, new: false]
 
   @type t :: %__MODULE__{
           file: String.t(),
@@ -21,6 +22,7 @@ defmodule Homolog.Clones.Fragment do
           module: String.t() | nil,
           function: String.t() | nil,
           source: String.t(),
-          template: boolean()
+          template: boolean(),
+          new: boolean()
         }
 end

@@ -8,7 +8,9 @@ defmodule Homolog.Clones.Report do
     * `:skipped` - an error for each file, and each `~H` sigil, that could not be scanned
     * `:files` - the number of lines of each file that was scanned
     * `:stale` - the entries of the baseline that no clone needs any more
-    * `:stats` - `:files` and `:lines` scanned; the number of `:clones`, of `:notices`, of the
+    * `:surplus` - those that allow more `:copies` than were `:found`
+    * `:uncovered` - the scanned paths with clones that the baseline was not written for
+    * `:stats` - `:files` and `:lines` scanned; the number of `:clones`, of those that are `:old`, of `:notices`, of the
       clones `:accepted` by the baseline, and of the families `:left_out` for too little worth;
       `:duplicated_lines`, the lines of all but those, and their `:duplicated_percent`;
       `:searches_cut_short`, the pieces of code whose search for near misses ran out of budget; and
@@ -16,7 +18,7 @@ defmodule Homolog.Clones.Report do
   """
 
   @enforce_keys [:clones, :stats, :skipped]
-  defstruct @enforce_keys ++ [files: %{}, stale: [], notices: []]
+  defstruct @enforce_keys ++ [files: %{}, stale: [], surplus: [], uncovered: [], notices: []]
 
   @typedoc false
   @type types :: [{:type_i | :type_ii | :type_iii, non_neg_integer()}]
@@ -27,10 +29,15 @@ defmodule Homolog.Clones.Report do
           skipped: [Homolog.Error.t()],
           files: %{String.t() => non_neg_integer()},
           stale: [%{id: String.t(), places: [String.t()]}],
+          surplus: [
+            %{id: String.t(), places: [String.t()], copies: pos_integer(), found: pos_integer()}
+          ],
+          uncovered: [String.t()],
           stats: %{
             files: non_neg_integer(),
             lines: non_neg_integer(),
             clones: non_neg_integer(),
+            old: non_neg_integer(),
             accepted: non_neg_integer(),
             notices: non_neg_integer(),
             left_out: non_neg_integer(),

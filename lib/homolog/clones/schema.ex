@@ -33,15 +33,15 @@ defmodule Homolog.Clones.Schema do
     ignore_attribute: {{:list, :name}, [], "a module attribute whose definitions are left out"},
     include: {{:list, {:one_of, @boilerplate}}, [], "a kind of boilerplate to compare after all"},
     baseline: {:string, nil, "a file of accepted clones, which are then not reported"},
-    since:
-      {:string, nil, "a git ref; only clones that touch lines changed since it are reported"},
+    since: {:string, nil, "a git ref; only the clones that are new or have grown since it fail"},
     cache: {:boolean, true, "whether the index is kept for the next scan"},
     cache_dir: {:string, nil, "where to keep it, in place of the project's `_build`"},
     suggest: {:boolean, true, "whether a report says how to remove its clones"},
     max_clones: {{:integer, 0}, 0, "how many clones `mix clones` allows before it fails"},
     strict: {:boolean, false, "whether `mix clones` fails when it skips a file"},
     format:
-      {{:one_of, [:console, :json, :sarif, :html, :github]}, :console, "the kind of report"},
+      {{:one_of, [:console, :json, :sarif, :html, :github, :gitlab]}, :console,
+       "the kind of report"},
     output: {:string, nil, "a file to write the report to"},
     top: {{:integer, 0}, 10, "how many clones the console shows; 0 shows all"},
     color: {:boolean, nil, "forces colour on or off; otherwise only a terminal gets it"}

@@ -13,6 +13,7 @@ defmodule Homolog.LSP.Project do
   defstruct [
     :options,
     :workspace,
+    :root,
     disk: :stale,
     buffers: %{},
     unread: MapSet.new(),
@@ -26,6 +27,7 @@ defmodule Homolog.LSP.Project do
   @type t :: %__MODULE__{
           options: {[Path.t()], keyword()},
           workspace: Workspace.t() | nil,
+          root: {given :: Path.t(), real :: Path.t()} | nil,
           disk: :stale | :read,
           buffers: %{String.t() => %{uri: String.t(), text: String.t(), parsed: String.t() | nil}},
           unread: MapSet.t(String.t()),
@@ -120,7 +122,7 @@ defmodule Homolog.LSP.Project do
         &Map.update!(&2, &1, fn it -> Map.reject(it, fn {id, _} -> id in gone end) end)
       )
 
-    clones = changes.added ++ changes.changed
+    clones = Enum.reject(changes.added ++ changes.changed, &(&1.status == :old))
     columns = Native.utf16_columns(project.workspace.state, Enum.map(clones, & &1.id))
     found = clones |> Enum.zip_with(columns, &of_clone/2) |> Enum.concat()
 
@@ -183,7 +185,18 @@ defmodule Homolog.LSP.Project do
   @doc "The URI of a file. Clients know a buffer by the spelling that they gave it."
   @spec uri(t(), String.t()) :: String.t()
   def uri(project, name),
-    do: get_in(project.buffers, [name, :uri]) || Paths.uri(Paths.expand(name))
+    do:
+      get_in(project.buffers, [name, :uri]) ||
+        Paths.uri(spelled(Paths.expand(name), project.root))
+
+  defp spelled(path, nil), do: path
+
+  defp spelled(path, {given, real}),
+    do:
+      if(String.starts_with?(path, real <> "/"),
+        do: Path.join(given, Path.relative_to(path, real)),
+        else: path
+      )
 
   @doc "The name that a buffer has for a file, which a report may spell as `../app/lib/a.ex`."
   @spec buffer_name(String.t()) :: String.t()
@@ -191,5 +204,17 @@ defmodule Homolog.LSP.Project do
 
   @doc "The name of a document, as reports have it."
   @spec name(String.t()) :: String.t()
-  def name(uri), do: Paths.shown(Paths.from_uri(uri))
+  def name(uri) do
+    # The working folder has no links in its path, but the editor's spelling of it may have.
+    name = Paths.shown(Paths.from_uri(uri))
+    if Path.type(name) == :absolute, do: inside(name, Path.dirname(name)) || name, else: name
+  end
+
+  defp inside(path, folder) do
+    cond do
+      Paths.real(folder) == Paths.working_folder() -> Path.relative_to(path, folder)
+      Path.dirname(folder) == folder -> nil
+      true -> inside(path, Path.dirname(folder))
+    end
+  end
 end

@@ -2,7 +2,7 @@ defmodule Homolog.LSP.Server do
   @moduledoc false
   # Answers an editor. It takes all waiting messages before it compares, so typing builds no queue.
 
-  alias Homolog.{Command, Paths}
+  alias Homolog.{Command, Languages, Paths}
   alias Homolog.LSP.{Actions, Project, Wire}
 
   @capabilities [
@@ -17,6 +17,8 @@ defmodule Homolog.LSP.Server do
     not_initialized: -32002
   ]
 
+  @deleted 4
+
   # `:owed` has the documents that are to be answered even if their diagnostics stay the same.
   defstruct [
     :device,
@@ -24,6 +26,7 @@ defmodule Homolog.LSP.Server do
     :complaint,
     phase: :new,
     stale?: false,
+    watches?: false,
     owed: [],
     published: %{}
   ]
@@ -61,7 +64,11 @@ defmodule Homolog.LSP.Server do
        when is_integer(id) or is_binary(id) do
     case {state.phase, method} do
       {:new, "initialize"} ->
-        _ = enter(request["params"])
+        state = %{
+          state
+          | project: %{state.project | root: enter(request["params"])},
+            watches?: watches?(request["params"])
+        }
 
         result = [
           capabilities: @capabilities,
@@ -110,7 +117,11 @@ defmodule Homolog.LSP.Server do
       {"textDocument/didClose", %{"textDocument" => %{"uri" => "file:" <> _ = uri}}} ->
         change(state, [], &Project.close(&1, uri))
 
-      {method, _params} when method in ["initialized", "workspace/didChangeWatchedFiles"] ->
+      {"initialized", _params} ->
+        if state.watches?, do: Wire.write(state.device, watch_request())
+        change(state, [], &Project.forget_disk/1)
+
+      {"workspace/didChangeWatchedFiles", _params} ->
         change(state, [], &Project.forget_disk/1)
 
       _ ->
@@ -143,11 +154,38 @@ defmodule Homolog.LSP.Server do
   defp enter(%{"rootUri" => "file:" <> _ = uri}) do
     root = Paths.from_uri(uri)
 
-    unless List.starts_with?(Path.split(Paths.working_folder()), Path.split(root)),
-      do: File.cd(root)
+    real = Paths.real(root)
+    _ = List.starts_with?(Path.split(Paths.working_folder()), Path.split(real)) or File.cd(root)
+    {root, real}
   end
 
   defp enter(_params), do: nil
+
+  defp watches?(params) do
+    match?(
+      %{
+        "capabilities" => %{
+          "workspace" => %{"didChangeWatchedFiles" => %{"dynamicRegistration" => true}}
+        }
+      },
+      params
+    )
+  end
+
+  # A baseline is JSON. A deleted folder is told as one event, whatever it held.
+  defp watch_request do
+    extensions = Languages.extensions([:templates | Languages.all()]) ++ ~w(.json .gitignore)
+    files = [globPattern: "**/*{#{Enum.join(extensions, ",")}}"]
+    watchers = [files, [globPattern: "**/*", kind: @deleted]]
+
+    registration = [
+      id: "files",
+      method: "workspace/didChangeWatchedFiles",
+      registerOptions: [watchers: watchers]
+    ]
+
+    [id: "watch", method: "client/registerCapability", params: [registrations: [registration]]]
+  end
 
   defp change(state, uris, update),
     do: %{state | project: update.(state.project), stale?: true, owed: uris ++ state.owed}

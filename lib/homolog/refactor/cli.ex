@@ -17,12 +17,18 @@ defmodule Homolog.Refactor.CLI do
   @doc "Parts these flags from the others. Raises `ArgumentError` if they do not go together."
   @spec split!(keyword()) :: {keyword(), keyword()}
   def split!(options) do
-    {own, others} = Keyword.split(options, Keyword.keys(switches()))
+    # `--only` goes with `--update-baseline` too.
+    shared = if options[:update_baseline], do: [:only], else: []
+    {own, others} = Keyword.split(options, Keyword.keys(switches()) -- shared)
 
     for {key, _value} <- own,
         key != :fix,
         !own[:fix],
-        do: raise(ArgumentError, "#{Options.flag(key)} needs --fix")
+        do:
+          raise(
+            ArgumentError,
+            "#{Options.flag(key)} needs --fix#{if key == :only, do: " or --update-baseline"}"
+          )
 
     for key <- [:update_baseline, :format, :output],
         own[:fix],
@@ -50,7 +56,8 @@ defmodule Homolog.Refactor.CLI do
       else: Transaction.commit!(drafts)
 
     say(fixer, drafts, flags[:dry_run])
-    remaining = length(fixer.left) + if(flags[:dry_run], do: length(fixer.fixed), else: 0)
+    remaining = fixer.left ++ if(flags[:dry_run], do: fixer.fixed, else: [])
+    remaining = Enum.count(remaining, &(only != nil or &1.status != :old))
     if remaining > if(only, do: 0, else: config.max_clones), do: 1, else: 0
   end
 

@@ -82,7 +82,7 @@ defmodule Homolog.Refactor.Fixer do
     root = Enum.find(["lib" | fixer.workspace.config.paths], ".", &File.dir?/1)
     path = Path.join(root, Macro.underscore(module) <> ".ex")
     # One file must not be drafted under two names.
-    usual = Native.name_in_workspace(fixer.workspace.state, path) || Paths.shown(path)
+    usual = hd(Native.names_in_workspace(fixer.workspace.state, [path])) || Paths.shown(path)
     candidates = Enum.filter([usual | Enum.sort(names)], &String.ends_with?(&1, ".ex"))
     draft = Enum.find_value(candidates, &existing_home(&1, module)) || new_home(usual, module)
 

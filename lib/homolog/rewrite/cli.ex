@@ -29,7 +29,7 @@ defmodule Homolog.Rewrite.CLI do
         when result: term()
   def each_file!(paths, flags, work) do
     ignored = for [_ | _] = globs <- [Keyword.get_values(flags, :ignore)], do: {:ignore, globs}
-    config = Config.load!(paths, Keyword.take(flags, [:config]) ++ ignored, &Options.flag/1)
+    config = Config.load!(paths, Keyword.take(flags, [:config]) ++ ignored, name: &Options.flag/1)
     {files, unlisted} = Files.find(Files.scope(config.paths, config.ignore))
     with %Error{} = missing <- Enum.find(unlisted, &(&1.reason == :missing)), do: raise(missing)
     results = files |> Parallel.stream(fn {path, name} -> {name, work.(path)} end) |> Enum.sort()

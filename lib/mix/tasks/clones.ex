@@ -15,8 +15,9 @@ defmodule Mix.Tasks.Clones do
   `[min_mass: 40, ignore: ["lib/generated"]]`.
 
   #{Homolog.Clones.Schema.docs(:flags)}
-    * `--update-baseline` - writes the baseline anew, with every clone that there is
+    * `--update-baseline` - accepts every clone that there is, or with `--only ID` one clone
     * `--config` - another config file to read
+    * `--help` - prints this text
 
   ## Fixing
 
@@ -37,17 +38,26 @@ defmodule Mix.Tasks.Clones do
   use Mix.Task
 
   alias Homolog.Clones.CLI
-  alias Homolog.Clones.Format.{Console, GitHub, HTML, JSON, SARIF, Summary}
-  alias Homolog.{Command, Refactor, Terminal, Workspace}
+  alias Homolog.Clones.Format.{Console, GitHub, GitLab, Hosted, HTML, JSON, SARIF, Summary}
+  alias Homolog.{Command, Native, Refactor, Terminal, Workspace}
 
   @impl true
   def run(arguments) do
     Command.run(fn ->
       {options, paths} =
-        CLI.parse!(arguments, [update_baseline: :boolean] ++ Refactor.CLI.switches())
+        CLI.parse!(
+          arguments,
+          [update_baseline: :boolean, help: :boolean] ++ Refactor.CLI.switches()
+        )
 
+      {help?, options} = Keyword.pop(options, :help)
       {flags, options} = Refactor.CLI.split!(options)
-      if flags[:fix], do: Refactor.CLI.run(paths, options, flags), else: report(paths, options)
+
+      cond do
+        help? -> with :ok <- IO.write(@moduledoc), do: 0
+        flags[:fix] -> Refactor.CLI.run(paths, options, flags)
+        true -> report(paths, options)
+      end
     end)
   end
 
@@ -56,19 +66,34 @@ defmodule Mix.Tasks.Clones do
     shown = if config.format == :console and config.top > 0, do: config.top
     {report, types, planner} = Workspace.snapshot(workspace, shown)
 
-    report =
-      if config.format in [:sarif, :github],
-        do: report,
-        else: Refactor.Planner.advise(planner, report, config)
+    text =
+      if config.format in [:sarif, :github, :gitlab],
+        do: for_host(Hosted.from_top(report), workspace, config.format),
+        else: planner |> Refactor.Planner.advise(report, config) |> render(types, config)
 
-    report |> render(types, config) |> Command.write!(config.output)
+    Command.write!(text, config.output)
     status(report, config)
   end
 
+  defp for_host(report, _workspace, :gitlab), do: GitLab.render(report)
+
+  defp for_host(report, workspace, :sarif) do
+    ids = Enum.map(report.clones ++ report.notices, & &1.id)
+    SARIF.render(report, Map.new(Enum.zip(ids, Native.utf16_columns(workspace.state, ids))))
+  end
+
+  defp for_host(report, _workspace, :github) do
+    path = System.get_env("GITHUB_STEP_SUMMARY", "")
+
+    with true <- path != "",
+         {:error, reason} <- File.write(path, GitHub.summary(report), [:append]),
+         do: Command.say("cannot write the job's summary: #{:file.format_error(reason)}")
+
+    GitHub.render(report)
+  end
+
   defp render(report, _types, %{format: :json}), do: JSON.render(report)
-  defp render(report, _types, %{format: :sarif}), do: SARIF.render(report)
   defp render(report, _types, %{format: :html}), do: HTML.render(report)
-  defp render(report, _types, %{format: :github}), do: GitHub.render(report)
 
   defp render(report, types, %{format: :console} = config) do
     color? = if config.output, do: config.color == true, else: Terminal.color?(config.color)
@@ -81,5 +106,6 @@ defmodule Mix.Tasks.Clones do
     2
   end
 
-  defp status(report, config), do: if(report.stats.clones > config.max_clones, do: 1, else: 0)
+  defp status(report, config),
+    do: if(report.stats.clones - report.stats.old > config.max_clones, do: 1, else: 0)
 end

@@ -43,7 +43,7 @@ defmodule Mix.Tasks.Clones.Explain do
   end
 
   defp explain([{left, _} = first, {right, _} = second | paths], options) do
-    config = Config.load!(paths, options, &Options.flag/1)
+    config = Config.load!(paths, options, name: &Options.flag/1)
     {files, _unlisted} = Files.find(Config.scope(config))
     # The two files are compared even if they lie outside the project.
     paths = [left, right | for({{path, _name}, _size} <- files, do: path)]

@@ -1,14 +1,13 @@
 //! A kept candidate as a user is told of it. It holds all that it needs, and outlives the index.
 
 use crate::Document;
-use crate::baseline::Content;
 use crate::span::{Candidate, Corpus, Span};
 use crate::worth::Worth;
 use homolog_core::mass::Mass;
 use homolog_core::source::{ByteRange, TextRange};
 use serde::Serialize;
 use std::cmp::Reverse;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// Users store ids: any change to what goes into one needs a new tag.
 const ID_VERSION_TAG: &[u8] = b"homolog-clone-1\0";
@@ -24,6 +23,16 @@ pub enum CloneType {
     Edited,
 }
 
+/// What a change has done to a finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    New,
+    /// It has a copy more, or its copies share more.
+    Grown,
+    Old,
+}
+
 #[derive(Clone, Debug)]
 pub struct Family {
     pub id: String,
@@ -32,13 +41,13 @@ pub struct Family {
     pub similarity: f64,
     pub worth: Worth,
     pub fragments: Vec<Fragment>,
+    /// Set under `--since`.
+    pub status: Option<Status>,
     /// The other families that are folded into this one, the one with the most copies first.
     pub parts: Vec<Arc<Family>>,
     /// True if no search found it, and its fragments only span those of its parts.
     pub(crate) is_hull: bool,
     pub(crate) spans: Vec<Span>,
-    /// What a baseline knows it by.
-    pub(crate) content: OnceLock<Content>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +59,8 @@ pub struct Fragment {
     pub function: Option<String>,
     /// Whether it is markup, and not Elixir code that holds some.
     pub is_in_template: bool,
+    /// Whether a gate holds it to be new, or to have grown.
+    pub is_new: bool,
     pub(crate) bytes: ByteRange,
     pub(crate) span: Span,
 }
@@ -80,10 +91,10 @@ impl Family {
                 *similarity,
             ),
             fragments,
+            status: None,
             parts: Vec::new(),
             is_hull: false,
             spans: spans.clone(),
-            content: OnceLock::new(),
         }
     }
 
@@ -116,9 +127,13 @@ impl Family {
         (Reverse(self.total_mass() - u64::from(self.mass)), &self.id)
     }
 
-    /// Sorts by rank: the family that is worth most first.
+    /// Sorts by rank: the family that is worth most first, and the old ones last.
     pub(crate) fn standing(&self) -> impl Ord + Copy {
-        (Reverse(self.worth.value().to_bits()), self.report_order())
+        (
+            self.status == Some(Status::Old),
+            Reverse(self.worth.value().to_bits()),
+            self.report_order(),
+        )
     }
 }
 
@@ -127,7 +142,8 @@ impl PartialEq for Family {
     fn eq(&self, other: &Self) -> bool {
         (&self.id, self.clone_type, self.similarity, self.worth.value())
             == (&other.id, other.clone_type, other.similarity, other.worth.value())
-            && (&self.fragments, &self.parts) == (&other.fragments, &other.parts)
+            && (self.status, &self.fragments, &self.parts)
+                == (other.status, &other.fragments, &other.parts)
     }
 }
 
@@ -142,6 +158,7 @@ impl Fragment {
             module: owners.module(bytes.start),
             function: owners.function(bytes.start),
             is_in_template: file.nodes(span.nodes()).next().is_some_and(|it| it.in_template),
+            is_new: false,
             bytes,
             span,
         }
@@ -169,8 +186,15 @@ impl Fragment {
 
 impl PartialEq for Fragment {
     fn eq(&self, other: &Self) -> bool {
-        (&self.document.name, self.place, self.mass, &self.module, &self.function, self.source())
-            == (
+        self.is_new == other.is_new
+            && (
+                &self.document.name,
+                self.place,
+                self.mass,
+                &self.module,
+                &self.function,
+                self.source(),
+            ) == (
                 &other.document.name,
                 other.place,
                 other.mass,

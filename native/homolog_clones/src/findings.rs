@@ -6,7 +6,7 @@ use crate::fold::Folds;
 use crate::gate::{Gate, Verdict};
 use crate::lines::duplicated_lines;
 use crate::span::Origin;
-use crate::{Family, Index, Touched};
+use crate::{Family, Index, Status, Touched};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -43,6 +43,10 @@ pub struct Report {
     pub files: Vec<(String, u32)>,
     /// The entries of the baseline that no clone needs.
     pub stale: Vec<Entry>,
+    /// Those that allow more copies than there are, each with the number that there is.
+    pub surplus: Vec<(Entry, u32)>,
+    /// The scanned paths with clones that the baseline was not written for.
+    pub uncovered: Vec<String>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -50,6 +54,8 @@ pub struct Stats {
     pub files: usize,
     pub lines: u64,
     pub clones: usize,
+    /// Those of the clones that were there at the base of `--since`.
+    pub old: usize,
     /// By the baseline. They are not among the clones, but their lines are duplicated.
     pub accepted: usize,
     pub notices: usize,
@@ -92,7 +98,8 @@ impl Findings {
         // Families compete for a baseline's entries, so a change to one can affect any other.
         if must_judge {
             current = self.folds.findings().cloned().collect();
-            self.verdict = self.gate.judge(index, self.families.values(), &current);
+            self.verdict =
+                self.gate.judge(index, &in_report_order(self.families.values()), &current);
         }
         doubtful.extend(current.into_iter().map(|it| (it.id.clone(), Some(it))));
         self.settle(doubtful)
@@ -103,7 +110,9 @@ impl Findings {
         for (id, finding) in doubtful {
             let Verdict { accepted, notices, .. } = &self.verdict;
             let is_new = !accepted.contains(&id) && !notices.contains(&id);
-            let Some(finding) = finding.filter(|it| is_new && self.gate.sees(it)) else {
+            let Some(finding) =
+                finding.filter(|_| is_new).and_then(|it| self.gate.marked(&it, &self.verdict))
+            else {
                 changes.removed.extend(self.reported.remove(&id));
                 continue;
             };
@@ -132,6 +141,11 @@ impl Findings {
         self.get(id).or_else(|| parts.find(|part| part.id == id))
     }
 
+    /// All, whatever the gate, in no order.
+    pub fn all(&self) -> impl Iterator<Item = &Arc<Family>> {
+        self.folds.findings()
+    }
+
     /// Those that pass the gate, in the order of a report.
     pub fn clones(&self) -> Vec<Arc<Family>> {
         in_report_order(self.reported.values())
@@ -148,14 +162,18 @@ impl Findings {
         files.sort_unstable();
         let lines = files.iter().map(|&(_, lines)| u64::from(lines)).sum::<u64>();
         let duplicated_lines = duplicated_lines(index.corpus(), self.folds.findings());
-        let is_notice =
-            |it: &&Arc<Family>| self.verdict.notices.contains(&it.id) && self.gate.sees(it);
-        let notices = in_report_order(self.folds.findings().filter(is_notice));
-        let is_left_out = |it: &&Arc<Family>| !is_worthwhile(index, it) && self.gate.sees(it);
+        let (gate, verdict, clones) = (&self.gate, &self.verdict, self.clones());
+        let notices = self.folds.findings().filter(|it| verdict.notices.contains(&it.id));
+        let notices = in_report_order(
+            Vec::from_iter(notices.filter_map(|it| gate.marked(it, verdict))).iter(),
+        );
+        let is_left_out =
+            |it: &&Arc<Family>| !is_worthwhile(index, it) && !gate.overlooks(it, verdict);
         let stats = Stats {
             files: files.len(),
             lines,
             clones: self.reported.len(),
+            old: clones.iter().filter(|it| it.status == Some(Status::Old)).count(),
             accepted: self.verdict.accepted.len(),
             notices: notices.len(),
             left_out: self.families.values().filter(is_left_out).count(),
@@ -165,13 +183,28 @@ impl Findings {
             searches_cut_short: index.searches_cut_short(),
             unread_templates: index.files().map(|it| it.unread_templates as usize).sum(),
         };
-        Report { clones: self.clones(), notices, stats, files, stale: self.verdict.stale.clone() }
+        let (stale, surplus) = (verdict.stale.clone(), verdict.surplus.clone());
+        Report {
+            uncovered: gate.uncovered_paths(&clones),
+            clones,
+            notices,
+            stats,
+            files,
+            stale,
+            surplus,
+        }
     }
 
-    /// The baseline that accepts every family, whatever the gate. It has those of little worth
-    /// too, since an innocent edit can raise the worth of one.
-    pub fn accept_all(&self, index: &Index) -> Baseline {
-        Baseline::of(index.corpus(), &in_report_order(self.families.values()))
+    /// The baseline of `gate`, updated to accept every family, or `only` one finding.
+    pub fn accept(&self, index: &Index, gate: &Gate, only: Option<&Family>) -> Baseline {
+        gate.updated(index, &in_report_order(self.families.values()), only)
+    }
+
+    /// Must be called before `index` takes other files under these names.
+    pub fn prepare<'n>(&mut self, index: &Index, names: impl Iterator<Item = &'n String>) {
+        if let Some(base) = &mut self.gate.base {
+            base.remember(index, names);
+        }
     }
 }
 

@@ -20,6 +20,12 @@ pub struct Index {
 #[derive(Default)]
 pub struct Touched(pub(crate) Vec<Origin>);
 
+impl Touched {
+    pub fn add(&mut self, other: Self) {
+        self.0.extend(other.0);
+    }
+}
+
 impl Index {
     pub fn new(options: Options) -> Self {
         Self {
@@ -49,17 +55,17 @@ impl Index {
 
     /// Sets or deletes files by name. No name may come twice, and each file must have been read
     /// with this index's options.
-    pub fn update(&mut self, files: Vec<(String, Option<File>)>) -> Touched {
-        let (mut changed, mut new_files) = (Vec::new(), Vec::new());
-        for (name, file) in files {
-            if file.is_some() || self.file(&name).is_some() {
-                changed.push(self.id(name));
-                new_files.push(file);
-            }
-        }
+    pub fn update(&mut self, mut files: Vec<(String, Option<File>)>) -> Touched {
+        self.exchange(&mut files)
+    }
+
+    /// The same, and leaves in `files` those that were there. A second exchange undoes the first.
+    pub fn exchange(&mut self, files: &mut Vec<(String, Option<File>)>) -> Touched {
+        files.retain(|(name, file)| file.is_some() || self.file(name).is_some());
+        let changed: Vec<_> = files.iter().map(|(name, _)| self.id(name.clone())).collect();
         let before = self.searches.prepare(self.corpus(), &changed);
-        for (id, file) in changed.iter().zip(new_files) {
-            self.files[id.0 as usize] = file;
+        for (id, (_, file)) in changed.iter().zip(files) {
+            std::mem::swap(&mut self.files[id.0 as usize], file);
         }
         let corpus = Corpus { files: &self.files, options: &self.options };
         Touched(self.searches.update(corpus, &changed, before))

@@ -149,8 +149,11 @@ fn other_values_end_a_near_miss_although_its_identity_stays() {
 #[test]
 fn a_baseline_accepts_its_clones_until_one_gets_another_copy() {
     let mut project = Project::of(&[TOTAL, TOTAL]);
-    let baseline = Baseline::from_json(&project.findings.accept_all(&project.index).to_json()).ok();
-    let gate = Gate { baseline, changed_lines: None };
+    let baseline = Baseline::from_json(
+        &project.findings.accept(&project.index, &Gate::default(), None).to_json(),
+    )
+    .ok();
+    let gate = Gate { baseline, ..Gate::default() };
     assert_eq!(
         project.findings.update(&project.index, Touched::default(), Some(gate)).removed.len(),
         1

@@ -38,10 +38,11 @@ pub fn check_cache(bytes: &[u8]) {
 }
 
 pub fn check_baseline(bytes: &[u8]) {
-    static WHOLE: Lazy<String> =
-        Lazy::new(|| findings(&INDEX, Gate::default()).accept_all(&INDEX).to_json());
+    static WHOLE: Lazy<String> = Lazy::new(|| {
+        findings(&INDEX, Gate::default()).accept(&INDEX, &Gate::default(), None).to_json()
+    });
     let scan =
-        |baseline| findings(&INDEX, Gate { baseline, changed_lines: None }).report(&INDEX).stats;
+        |baseline| findings(&INDEX, Gate { baseline, ..Gate::default() }).report(&INDEX).stats;
     let texts = [bytes.to_vec(), damaged(WHOLE.clone().into(), bytes)];
     for baseline in
         texts.iter().flat_map(|text| Baseline::from_json(&String::from_utf8_lossy(text)))

@@ -1,7 +1,7 @@
 //! The NIFs that find and read files, for the tasks that need no workspace.
 
 use crate::records::{binary, error};
-use homolog_workspace::{Listed, Scope, Skip, Walk, compiled_files, text};
+use homolog_workspace::{Listed, Scope, Skip, Walk, compiled_files, text, without_links};
 use rustler::{Binary, Env, NifMap, Term};
 use std::path::{Path, PathBuf};
 
@@ -88,4 +88,9 @@ fn decode_text<'a>(
 #[rustler::nif(schedule = "DirtyCpu")]
 fn check_utf8<'a>(env: Env<'a>, bytes: Binary<'a>) -> Result<Binary<'a>, Term<'a>> {
     outcome(env, text::utf8(bytes.to_vec()))
+}
+
+#[rustler::nif(schedule = "DirtyIo")]
+fn real_path<'a>(env: Env<'a>, path: Binary) -> Binary<'a> {
+    path_term(env, &without_links(&path_of(&path)))
 }

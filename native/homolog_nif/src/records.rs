@@ -1,6 +1,7 @@
 //! Findings as the maps and structs that Elixir shows. Each atom is made from the name of its field
 //! or variant, where rustler's serde would write a string for one that does not exist yet.
 
+use homolog_clones::baseline::Entry;
 use homolog_clones::{
     Changes, CloneType, Explanation, Family, Findings, Fragment, Measures, Place, Report, Stats,
     Worth, ranks,
@@ -66,7 +67,7 @@ pub fn clone<'a>(env: Env<'a>, family: &Family, rank: Option<usize>) -> Term<'a>
     let fragments: Vec<_> = family.fragments.iter().map(|it| fragment(env, it)).collect();
     let parts: Vec<_> = family.parts.iter().map(|part| clone(env, part, None)).collect();
     let (r#type, worth) = (variant(env, clone_type), family.worth.value());
-    record!(env, "Clones.Clone", { id, r#type, mass, similarity, worth, rank, fragments, parts, suggestion: NIL, refusal: NIL })
+    record!(env, "Clones.Clone", { id, r#type, mass, similarity, worth, rank, status: family.status.map(|it| variant(env, it)), fragments, parts, suggestion: NIL, refusal: NIL })
 }
 
 /// Those whose rank is `shown` or better.
@@ -91,7 +92,7 @@ fn fragment<'a>(env: Env<'a>, fragment: &Fragment) -> Term<'a> {
     let (line, column, end_line, end_column) =
         (place.start.line, place.start.column, place.end.line, place.end.column);
     let (file, source) = (&document.name, fragment.source());
-    record!(env, "Clones.Fragment", { file, line, column, end_line, end_column, mass, module, function, source, template: fragment.is_in_template })
+    record!(env, "Clones.Fragment", { file, line, column, end_line, end_column, mass, module, function, source, template: fragment.is_in_template, new: fragment.is_new })
 }
 
 pub fn suggestion<'a>(env: Env<'a>, suggestion: Option<&Suggestion>) -> Option<Term<'a>> {
@@ -124,6 +125,7 @@ pub fn report<'a>(
             files,
             lines,
             clones,
+            old,
             accepted,
             notices,
             left_out,
@@ -132,21 +134,27 @@ pub fn report<'a>(
             searches_cut_short,
             unread_templates,
         } = report.stats;
-        record!(env, { files, lines, clones, accepted, notices, left_out, duplicated_lines, duplicated_percent, searches_cut_short, unread_templates })
+        record!(env, { files, lines, clones, old, accepted, notices, left_out, duplicated_lines, duplicated_percent, searches_cut_short, unread_templates })
     };
     let files = Term::map_from_pairs(env, &report.files).expect("no name is repeated");
     let stale: Vec<_> = report
         .stale
         .iter()
-        .map(|entry| record!(env, { id: entry.id, places: entry.places }))
+        .map(|entry| record!(env, { id: entry.id, places: entry.places() }))
         .collect();
+    let surplus = |(entry, found): &(Entry, u32)| record!(env, { id: entry.id, places: entry.places(), copies: entry.copies, found });
+    let (surplus, uncovered) =
+        (Vec::from_iter(report.surplus.iter().map(surplus)), &report.uncovered);
     let count = |wanted| {
         (variant(env, wanted), report.clones.iter().filter(|it| it.clone_type == wanted).count())
     };
     let types = [CloneType::Verbatim, CloneType::Renamed, CloneType::Edited].map(count).encode(env);
     let [clones, notices] =
         [&report.clones, &report.notices].map(|it| ranked(env, it, ranks(it, it.iter()), shown));
-    (record!(env, "Clones.Report", { clones, notices, stats, files, stale, skipped }), types)
+    (
+        record!(env, "Clones.Report", { clones, notices, stats, files, stale, surplus, uncovered, skipped }),
+        types,
+    )
 }
 
 pub fn explanation<'a>(env: Env<'a>, Explanation { places, measures }: Explanation) -> Term<'a> {

@@ -7,10 +7,14 @@ use crate::planner::Planning;
 use crate::records;
 use crate::schedule::{Budget, Bulky, run};
 use homolog_clones::baseline::Baseline;
-use homolog_clones::{Gate, Options, explain};
+use homolog_clones::{Options, explain};
 use homolog_core::source::ParserQuirks;
-use homolog_workspace::{Applied, Batch, Cache, Language, Loader, Progress, Skip, Workspace};
+use homolog_workspace::{
+    Applied, Batch, Cache, Language, Loader, Progress, Rules, Skip, Workspace,
+};
 use rustler::{Binary, Env, Error, NifResult, Resource, ResourceArc, Term};
+use std::cell::LazyCell;
+use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
@@ -60,21 +64,38 @@ fn batch_of_disk(
     Ok(reading(workspace.lock()?.rescan(scope)))
 }
 
-/// The name that a scan would give the file at `path`, or nil if it would leave the file out.
+/// For each path, the name that a scan would give its file, or nil if it would leave the file out.
 #[rustler::nif(schedule = "DirtyCpu")]
-fn name_in_workspace(workspace: ResourceArc<Opened>, path: Binary) -> NifResult<Option<String>> {
-    Ok(workspace.lock()?.scope().name_of(&path_of(&path)))
+fn names_in_workspace(
+    workspace: ResourceArc<Opened>,
+    paths: Vec<Binary>,
+) -> NifResult<Vec<Option<String>>> {
+    Ok(workspace.lock()?.scope().names_of(&Vec::from_iter(paths.iter().map(|it| path_of(it)))))
 }
 
-/// Each edit is a name and its bytes, or nil to delete it.
+/// Each is a name and its bytes, or nil to delete it.
+type Edits<'a> = Vec<(String, Option<Binary<'a>>)>;
+
+fn owned(edits: Edits) -> Vec<(String, Option<Vec<u8>>)> {
+    edits.into_iter().map(|(name, bytes)| (name, bytes.map(|it| it.to_vec()))).collect()
+}
+
 #[rustler::nif(schedule = "DirtyCpu")]
-fn batch_of_edits(
+fn batch_of_edits(workspace: ResourceArc<Opened>, edits: Edits) -> NifResult<ResourceArc<Reading>> {
+    Ok(reading(workspace.lock()?.edit(owned(edits))))
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn batch_of_base(workspace: ResourceArc<Opened>, edits: Edits) -> NifResult<ResourceArc<Reading>> {
+    Ok(reading(workspace.lock()?.batch_of_base(owned(edits))))
+}
+
+#[rustler::nif(schedule = "DirtyCpu")]
+fn blob_ids(
     workspace: ResourceArc<Opened>,
-    edits: Vec<(String, Option<Binary>)>,
-) -> NifResult<ResourceArc<Reading>> {
-    let edits =
-        edits.into_iter().map(|(name, bytes)| (name, bytes.map(|it| it.to_vec()))).collect();
-    Ok(reading(workspace.lock()?.edit(edits)))
+    batch: ResourceArc<Reading>,
+) -> NifResult<Vec<(String, String)>> {
+    Ok(workspace.lock()?.blob_ids(&batch.0))
 }
 
 /// Gives the files done, their total, and the number of each that waits, with the texts that Elixir
@@ -117,8 +138,8 @@ fn resume_in_batch(batch: ResourceArc<Reading>, number: usize) -> Vec<String> {
     batch.0.resume(number)
 }
 
-/// The text of the baseline, and each changed file's name with its `{first, after last}` lines.
-type GateTerm<'a> = (Option<&'a str>, Option<Vec<(String, Vec<(u32, u32)>)>>);
+/// The text of the baseline, the folder that its places start from, and the batch of the merge base.
+type GateTerm<'a> = (Option<&'a str>, Binary<'a>, Option<ResourceArc<Reading>>);
 
 /// Without a gate the earlier one stays. Fails with what is wrong with the baseline, and then
 /// applies nothing. Gives nil unless `wants_changes`.
@@ -130,12 +151,9 @@ fn apply_batch<'a>(
     gate: Option<GateTerm<'a>>,
     wants_changes: bool,
 ) -> NifResult<Result<Option<Term<'a>>, String>> {
-    let gate = gate.map(|(baseline, changed)| {
-        let ranges = |(name, hunks): (_, Vec<_>)| {
-            (name, hunks.into_iter().map(|(start, end)| start..end).collect())
-        };
-        let changed_lines = changed.map(|files| files.into_iter().map(ranges).collect());
-        Ok(Gate { baseline: baseline.map(Baseline::from_json).transpose()?, changed_lines })
+    let gate = gate.as_ref().map(|(baseline, root, base)| {
+        let baseline = baseline.map(Baseline::from_json).transpose()?;
+        Ok(Rules { baseline, root: path_of(root), base: base.as_ref().map(|it| &*it.0) })
     });
     let mut workspace = workspace.lock()?;
     Ok(gate.transpose().map(|gate| {
@@ -167,10 +185,18 @@ fn count_files(env: Env<'_>, workspace: ResourceArc<Opened>) -> NifResult<(usize
     Ok((workspace.index().files().count(), records::errors(env, &workspace.skipped())))
 }
 
+/// Fails with what is wrong with the `old` baseline. `only` is the id of a finding.
 #[rustler::nif(schedule = "DirtyCpu")]
-fn make_baseline(workspace: ResourceArc<Opened>) -> NifResult<String> {
+fn make_baseline(
+    workspace: ResourceArc<Opened>,
+    old: Option<&str>,
+    root: Binary,
+    only: Option<&str>,
+) -> NifResult<Result<String, String>> {
     let workspace = workspace.lock()?;
-    Ok(workspace.findings().accept_all(workspace.index()).to_json())
+    let only = only.map(|id| workspace.findings().find(id).ok_or(Error::BadArg)).transpose()?;
+    let old = old.map(Baseline::from_merged_json).transpose();
+    Ok(old.map(|old| workspace.accept(old, path_of(&root), only.map(|it| &**it)).to_json()))
 }
 
 /// For each fragment of each clone, the UTF-16 code units before its start and its end on their lines.
@@ -180,8 +206,17 @@ fn utf16_columns(
     ids: Vec<&str>,
 ) -> NifResult<Vec<Vec<(usize, usize)>>> {
     let workspace = workspace.lock()?;
-    let fragments =
-        |id| workspace.findings().get(id).into_iter().flat_map(|family| &family.fragments);
+    let findings = workspace.findings();
+    // A notice has not passed the gate.
+    let all =
+        LazyCell::new(|| HashMap::<_, _>::from_iter(findings.all().map(|it| (it.id.as_str(), it))));
+    let fragments = |id| {
+        findings
+            .get(id)
+            .or_else(|| all.get(id).copied())
+            .into_iter()
+            .flat_map(|family| &family.fragments)
+    };
     Ok(ids
         .into_iter()
         .map(|id| fragments(id).map(|it| it.utf16_columns().into()).collect())

@@ -173,6 +173,18 @@ impl Batch {
         })
     }
 
+    /// What each file that is done will be, or None if it will be gone.
+    pub(crate) fn documents(&self) -> impl Iterator<Item = (String, Option<Arc<Document>>)> {
+        self.slots.iter().map(|slot| {
+            let document = match &*slot.state() {
+                State::Done(Outcome::Same(document)) => Some(document.clone()),
+                State::Done(Outcome::Read(file)) => Some(file.document.clone()),
+                _ => None,
+            };
+            (slot.name.clone(), document)
+        })
+    }
+
     /// Empties the batch. A file that was never finished is skipped, so that it does not go unseen.
     pub(crate) fn take(&self) -> impl Iterator<Item = (String, Outcome)> {
         self.slots.iter().filter_map(|slot| {

@@ -9,6 +9,7 @@
 mod batch;
 mod cache;
 pub mod fix;
+mod gating;
 mod loader;
 mod scope;
 mod skip;
@@ -18,13 +19,14 @@ pub mod text;
 
 pub use batch::{Batch, Progress};
 pub use cache::Cache;
+pub use gating::Rules;
 pub use loader::{Language, Loader};
-pub use scope::{Listed, Scope, Walk, compiled_files};
+pub use scope::{Listed, Scope, Walk, compiled_files, without_links};
 pub use skip::{Reason, Skip};
 
 use batch::{Input, Outcome};
 use fix::{AdviceMemo, Planner};
-use homolog_clones::{Changes, File, Findings, Gate, Index, Report, with_parts};
+use homolog_clones::{Changes, File, Findings, Index, Report, with_parts};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -136,8 +138,8 @@ impl Workspace {
         Batch::new(self.loader.clone(), inputs, digest)
     }
 
-    /// Takes in what `batch` has read, and another gate if one is given.
-    pub fn apply(&mut self, batch: &Batch, gate: Option<Gate>) -> Applied {
+    /// Takes in what `batch` has read, and another gate if `rules` are given.
+    pub fn apply(&mut self, batch: &Batch, rules: Option<Rules>) -> Applied {
         let (is_opening, cache) = match std::mem::replace(&mut self.stage, Stage::Open) {
             Stage::Opening(cache) => (true, cache),
             Stage::Open => (false, None),
@@ -166,8 +168,10 @@ impl Workspace {
         self.skipped.extend(skipped.iter().cloned());
 
         let cache = cache.filter(|_| cache::is_worth_storing(&self.index, &files));
+        self.findings.prepare(&self.index, files.iter().map(|(name, _)| name));
         let touched = self.index.update(files);
-        let touched = if is_opening { self.index.everything() } else { touched };
+        let mut touched = if is_opening { self.index.everything() } else { touched };
+        let gate = rules.map(|rules| self.gate(rules, &mut touched));
         let changes = match cache {
             Some(cache) => {
                 rayon::join(

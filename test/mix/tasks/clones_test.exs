@@ -36,14 +36,14 @@ defmodule Mix.Tasks.ClonesTest do
 
     assert String.replace(result.out, ~r/\s|(?<="message": ").*(?=")|(?<="id": ")\w+/, "") ==
              ~s({"schema_version":1,"stats":{"files":2,"lines":16,"clones":1,"duplicated_lines":12,) <>
-               ~s("duplicated_percent":75.0,"searches_cut_short":0,"accepted":0,"left_out":0,"notices":0,"unread_templates":0},) <>
+               ~s("duplicated_percent":75.0,"searches_cut_short":0,"accepted":0,"left_out":0,"notices":0,"unread_templates":0,"old":0},) <>
                ~s("clones":[{"id":"","type":"type_ii","mass":32,"similarity":1.0,"fragments":[) <>
                ~s({"file":"lib/a.ex","line":2,"column":1,"end_line":7,"end_column":4,"mass":32,) <>
                ~s("module":"A","function":"overdue/2","template":false},) <>
                ~s({"file":"lib/b.ex","line":2,"column":1,"end_line":7,"end_column":4,"mass":32,) <>
                ~s("module":"B","function":"overdue/2","template":false}],"suggestion":null,"refusal":null,) <>
                ~s("worth":0.81,"rank":1,"parts":[]}],) <>
-               ~s("skipped":[{"file":"lib/c.ex","line":2,"reason":"syntax","message":""}],"stale":[],"notices":[]})
+               ~s("skipped":[{"file":"lib/c.ex","line":2,"reason":"syntax","message":""}],"stale":[],"notices":[],"surplus":[],"uncovered":[]})
   end
 
   test "--output writes the report and nothing to stdout" do

@@ -8,6 +8,7 @@ defmodule Homolog.Clones.Format.Console do
   alias Homolog.Clones.Format.{Advice, Parts, Snippet, Summary, Worth}
 
   @numerals [type_i: "I", type_ii: "II", type_iii: "III"]
+  @statuses [new: "New", grown: "Grown", old: "Old"]
   @max_places 8
   @max_parts 4
   @max_lines 12
@@ -28,6 +29,7 @@ defmodule Homolog.Clones.Format.Console do
 
     [
       :bright,
+      if(clone.status, do: "#{@statuses[clone.status]}: ", else: ""),
       copies,
       ", ",
       kind(clone),
@@ -44,7 +46,17 @@ defmodule Homolog.Clones.Format.Console do
     owner = [fragment.module, fragment.function] |> Enum.reject(&is_nil/1) |> Enum.join(".")
     size = count(fragment.end_line - fragment.line + 1, "line")
     about = if owner == "", do: size, else: "#{inert(owner)}, #{size}"
-    [:cyan, link(fragment), :reset, "  ", :faint, about, :reset]
+
+    [
+      :cyan,
+      link(fragment),
+      :reset,
+      "  ",
+      :faint,
+      about,
+      :reset,
+      if(fragment.new, do: "  (new)", else: "")
+    ]
   end
 
   defp link(fragment), do: "#{inert(fragment.file)}:#{fragment.line}"
@@ -52,12 +64,15 @@ defmodule Homolog.Clones.Format.Console do
   defp kind(clone), do: "#{Finding.kind(clone)} (Type #{@numerals[clone.type]})"
 
   defp places(clone) do
-    {listed, unlisted} = Enum.split(clone.fragments, @max_places)
+    {listed, unlisted} = clone.fragments |> Enum.sort_by(&(not &1.new)) |> Enum.split(@max_places)
     more = "  and #{length(unlisted)} more: mix clones.explain #{clone.id}\n"
     [Enum.map(listed, &["  ", place(&1), "\n"]), if(unlisted == [], do: [], else: more)]
   end
 
   defp notice(clone), do: ["Notice: ", heading(clone), "\n", places(clone), "\n"]
+
+  defp clone(%Clone{status: :old} = clone, _color?),
+    do: [heading(clone), "\n", places(clone), "\n"]
 
   defp clone(%Clone{fragments: [first | others]} = clone, color?) do
     [

@@ -5,7 +5,7 @@ defmodule Homolog.Clones.Format.JSON do
   alias Homolog.Clones.Report
 
   @stats ~w(files lines clones duplicated_lines duplicated_percent searches_cut_short accepted
-            left_out notices unread_templates)a
+            left_out notices unread_templates old)a
   @fragment ~w(file line column end_line end_column mass module function template)a
 
   @doc "The whole report."
@@ -17,7 +17,9 @@ defmodule Homolog.Clones.Format.JSON do
       clones: Enum.map(report.clones, &clone/1),
       skipped: Enum.map(report.skipped, &fields(&1, ~w(file line reason message)a)),
       stale: report.stale,
-      notices: Enum.map(report.notices, &clone/1)
+      notices: Enum.map(report.notices, &clone/1),
+      surplus: Enum.map(report.surplus, &fields(&1, ~w(id places copies found)a)),
+      uncovered: report.uncovered
     ]
 
     [Homolog.Native.encode_json(document), ?\n]
@@ -34,7 +36,7 @@ defmodule Homolog.Clones.Format.JSON do
         worth: clone.worth,
         rank: clone.rank,
         parts: Enum.map(clone.parts, &clone/1)
-      ]
+      ] ++ if(clone.status, do: [status: clone.status], else: [])
   end
 
   defp fields(nil, _keys), do: nil

@@ -2,8 +2,9 @@ defmodule Homolog.Clones.Format.SARIF do
   @moduledoc false
   # SARIF 2.1.0. Each fragment is a result, so that a review shows the copy that it adds.
 
+  alias Homolog.Clones.Format.Baseline
   alias Homolog.Clones.{Finding, Report}
-  alias Homolog.{Native, Paths}
+  alias Homolog.{Native, Paths, Terminal}
 
   @rules [
     type_i: {"IdenticalCode", "Code that differs only in layout and comments"},
@@ -13,27 +14,55 @@ defmodule Homolog.Clones.Format.SARIF do
 
   @schema "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 
-  @doc "The whole log."
-  @spec render(Report.t()) :: iodata()
-  def render(%Report{} = report) do
+  @help "Code that is written twice must be read, tested and fixed twice. Move the shared part " <>
+          "into one function or component, or accept the clone with mix clones --update-baseline --only ID."
+
+  # GitHub refuses a run with more.
+  @max_results 25_000
+
+  @doc "The whole log. `columns` has those of each fragment in UTF-16 code units from 0, by the id of its clone."
+  @spec render(Report.t(), %{String.t() => [{non_neg_integer(), non_neg_integer()}]}) :: iodata()
+  def render(%Report{} = report, columns) do
     rules =
-      for {id, {name, text}} <- @rules, do: [id: id, name: name, shortDescription: [text: text]]
+      for {id, {name, text}} <- @rules do
+        [
+          id: id,
+          name: name,
+          shortDescription: [text: text],
+          fullDescription: [text: "#{text} is in several places."],
+          help: [text: @help]
+        ]
+      end
+
+    in_utf16 = &Enum.map(&1, fn clone -> in_utf16(clone, columns[clone.id]) end)
+    report = %{report | clones: in_utf16.(report.clones), notices: in_utf16.(report.notices)}
+
+    findings =
+      Enum.map(Finding.all(report), &{&1, Finding.warning?(&1.clone)}) ++
+        Enum.map(Finding.notices(report), &{&1, false})
+
+    {shown, others} = Enum.split(findings, @max_results)
+    cut = if others == [], do: [], else: ["#{length(others)} more results were left out."]
+    notes = for text <- Baseline.texts(report) ++ cut, do: [level: "note", message: message(text)]
 
     run = [
       tool: [driver: [name: "Homolog", version: Homolog.Command.version(), rules: rules]],
       invocations: [
         [
           executionSuccessful: true,
-          toolExecutionNotifications: Enum.map(report.skipped, &notification/1)
+          toolExecutionNotifications: Enum.map(report.skipped, &notification/1) ++ notes
         ]
       ],
-      columnKind: "unicodeCodePoints",
-      results:
-        Enum.map(Finding.all(report), &result(&1, Finding.warning?(&1.clone))) ++
-          Enum.map(Finding.notices(report), &result(&1, false))
+      columnKind: "utf16CodeUnits",
+      results: for({finding, warning?} <- shown, do: result(finding, warning?))
     ]
 
     [Native.encode_json("$schema": @schema, version: "2.1.0", runs: [run]), ?\n]
+  end
+
+  defp in_utf16(clone, columns) do
+    move = fn fragment, {start, stop} -> %{fragment | column: start + 1, end_column: stop + 1} end
+    %{clone | fragments: Enum.zip_with(clone.fragments, columns, move)}
   end
 
   defp result(%Finding{clone: clone} = finding, warning?) do
@@ -41,7 +70,9 @@ defmodule Homolog.Clones.Format.SARIF do
       ruleId: clone.type,
       level: if(warning?, do: "warning", else: "note"),
       rank: round(clone.worth * 100),
-      message: message(finding.message),
+      message: [
+        text: Finding.message(finding, &"[#{escape(Terminal.inert(&1.file))}:#{&1.line}](#{&2})")
+      ],
       locations: [location(finding.fragment)],
       relatedLocations:
         for(
@@ -82,14 +113,14 @@ defmodule Homolog.Clones.Format.SARIF do
 
   defp artifact(path), do: [artifactLocation: [uri: Paths.uri(path)]]
 
+  defp message(text), do: [text: escape(text)]
+
   # Brackets would make a link, and braces a placeholder.
-  defp message(text),
-    do: [
-      text:
-        String.replace(
-          text,
-          ["[", "]", "\\", "{", "}"],
-          &if(&1 in ["{", "}"], do: &1 <> &1, else: "\\" <> &1)
-        )
-    ]
+  defp escape(text) do
+    String.replace(
+      text,
+      ["[", "]", "\\", "{", "}"],
+      &if(&1 in ["{", "}"], do: &1 <> &1, else: "\\" <> &1)
+    )
+  end
 end

@@ -4,6 +4,7 @@ defmodule Homolog.Clones.Format.Summary do
 
   import Homolog.Terminal, only: [count: 2, count: 3, inert: 1, number: 1]
 
+  alias Homolog.Clones.Format.Baseline
   alias Homolog.Clones.Report
 
   @doc "For all clones, although `report` may have only the best ones."
@@ -18,11 +19,12 @@ defmodule Homolog.Clones.Format.Summary do
       stats.left_out > 0 &&
         "Left out #{count(stats.left_out, "family", "families")} of little worth. " <>
           "Use --min-worth 0 to see all.",
+      stats.old > 0 &&
+        "#{count(stats.old, "clone is", "clones are")} old: this change only edited what was there. That fails nothing.",
       stats.accepted > 0 && "The baseline accepts #{count(stats.accepted, "other clone")}.",
       stats.notices > 0 &&
         "#{count(stats.notices, "notice")} for what the baseline's older rules could not find. " <>
           "Notices fail nothing, and --update-baseline accepts them.",
-      report.stale != [] && stale(report.stale),
       report.skipped != [] && "Skipped #{skipped(report)}.",
       stats.unread_templates > 0 &&
         "Did not read #{count(stats.unread_templates, "template")} in EEx or Surface.",
@@ -31,7 +33,15 @@ defmodule Homolog.Clones.Format.Summary do
           "#{count(stats.searches_cut_short, "piece")} of code, so some may be missing."
     ]
 
-    [verdict(report, types, scanned), "\n", for(note <- notes, note, do: [note, "\n"])]
+    of_baseline =
+      for {sentence, entries} <- Baseline.notes(report),
+          do: Enum.map_join([sentence | entries], "\n  ", &inert/1)
+
+    [
+      verdict(report, types, scanned),
+      "\n",
+      for(note <- notes ++ of_baseline, note, do: [note, "\n"])
+    ]
   end
 
   @doc "What was skipped, as in `2 files and 1 template`."
@@ -40,16 +50,6 @@ defmodule Homolog.Clones.Format.Summary do
     {sigils, files} = Enum.split_with(skipped, &is_map_key(scanned, &1.file))
     kinds = [{files, "file"}, {sigils, "template"}]
     Enum.join(for({[_ | _] = all, noun} <- kinds, do: count(length(all), noun)), " and ")
-  end
-
-  defp stale(entries) do
-    [
-      "#{count(length(entries), "stale entry", "stale entries")} in the baseline, which --update-baseline removes:"
-      | for(
-          entry <- entries,
-          do: ["\n  ", inert("#{entry.id}  #{Enum.join(entry.places, ", ")}")]
-        )
-    ]
   end
 
   defp verdict(%Report{clones: [], stats: stats}, _types, scanned) do

@@ -2,6 +2,8 @@
 
 mod names;
 
+pub use names::without_links;
+
 use crate::Skip;
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::{DirEntry, WalkBuilder};
@@ -121,9 +123,8 @@ impl Scope {
         let mut walker = WalkBuilder::new(&start);
         let (ignored, folder, root) = (self.ignored.clone(), self.folder.clone(), root.to_owned());
         walker
-            // One person's own ignore files must not change what the team's scan finds.
+            // What one person ignores in all repositories must not change what the team's scan finds.
             .git_global(false)
-            .git_exclude(false)
             .ignore(false)
             // Set, this stops the search for .gitignore files at the repository's root.
             .require_git(real.ancestors().any(|folder| folder.join(".git").exists()))
@@ -157,7 +158,7 @@ fn is_ignored(patterns: &GlobSet, folder: &Path, path: &Path, root: &Path) -> bo
     let tidy: PathBuf = path.components().filter(|part| *part != Component::CurDir).collect();
     let forms =
         [tidy.strip_prefix(folder).unwrap_or(&tidy), path.strip_prefix(root).unwrap_or(path)];
-    forms.iter().any(|path| patterns.is_match(path))
+    forms.iter().any(|path| patterns.is_match(path)) || patterns.is_match(folder.join(&tidy))
 }
 
 fn glob_set(globs: impl Iterator<Item = String>) -> Result<GlobSet, globset::Error> {

@@ -1,6 +1,7 @@
 //! What a scan calls a file, and whether it would reach one that need not exist yet.
 
 use super::{Scope, Walk, glob_set, is_foreign, is_ignored, rebase};
+use rayon::prelude::*;
 use std::path::{Component, Path, PathBuf};
 
 impl Scope {
@@ -47,6 +48,15 @@ impl Scope {
             .filter(|_| !real.is_dir())
             .cloned()
             .or_else(|| self.walks.iter().find_map(in_walk))
+    }
+
+    pub(crate) fn root_names(&self) -> Vec<String> {
+        self.walks.iter().flat_map(|walk| &walk.roots).map(|root| self.name(root)).collect()
+    }
+
+    /// [`Self::name_of`] for many paths.
+    pub fn names_of(&self, paths: &[PathBuf]) -> Vec<Option<String>> {
+        paths.par_iter().map(|path| self.name_of(path)).collect()
     }
 
     /// Whether a scan reports the file `name` as missing when it is not there.
@@ -119,7 +129,7 @@ impl Scope {
 }
 
 /// `path`, with the links resolved in the longest start of it that exists.
-fn without_links(path: &Path) -> PathBuf {
+pub fn without_links(path: &Path) -> PathBuf {
     let resolved = |start: &Path| Some(rebase(path, start, &start.canonicalize().ok()?));
     path.ancestors().find_map(resolved).unwrap_or_else(|| path.into())
 }

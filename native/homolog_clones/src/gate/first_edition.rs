@@ -1,55 +1,73 @@
-//! The clones that a team has accepted, and whether a clone is among them.
+//! Holds a baseline of the first edition against what that edition finds, as version 0.1.0 did.
 //!
-//! An id changes when a clone shrinks, splits or joins its neighbour. So an entry also has the
-//! clone's content as small hashes, and a clone is accepted if entries hold nearly all of its own.
-//!
-//! Users store baselines: any change to what goes into the content needs a new `VERSION`.
+//! Such an entry has what its copies share as small hashes, and a family is accepted if entries hold
+//! nearly all of its own. What goes into that content must never change.
 
+use super::Verdict;
+use super::grains::Grains;
+use crate::baseline::Entry;
+use crate::coverage::Coverage;
+use crate::findings::in_report_order;
 use crate::span::{Corpus, FileId, Span};
-use crate::{Edition, Family, Fragment};
+use crate::{Family, Index, searches};
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 use homolog_core::outline::mix;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-const VERSION: u32 = 1;
-
-#[derive(Serialize, Deserialize)]
-pub struct Baseline {
-    pub schema_version: u32,
-    /// That of the rules which found the clones.
-    #[serde(default = "Edition::first")]
-    pub edition: Edition,
-    /// By id.
-    pub clones: Vec<Entry>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
-    pub id: String,
-    pub copies: u32,
-    /// For the reviewer. Nothing is matched by them.
-    #[serde(default)]
-    pub places: Vec<String>,
-    pub content: String,
+/// No finding fails unless the first edition
+/// fails too. Each family that fails there makes one finding new: the one that it overlaps most.
+pub fn judge(entries: &[&Entry], index: &Index, findings: &[Arc<Family>]) -> Verdict {
+    let corpus = Corpus { files: &index.files, options: &index.options.first_edition() };
+    let families = in_report_order(searches::by_first_edition(corpus).iter());
+    let (accepted, stale) = accept(corpus, entries, &families);
+    let (old, failing): (Vec<_>, Vec<_>) =
+        families.iter().partition(|it| accepted.contains(&it.id));
+    let known = Coverage::from_iter(old.into_iter().flat_map(|family| &family.fragments));
+    let is_known =
+        |finding: &Family| finding.fragments.iter().all(|fragment| known.holds(fragment));
+    let mut by_file: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (number, finding) in findings.iter().enumerate() {
+        finding
+            .fragments
+            .iter()
+            .for_each(|it| by_file.entry(it.span.file).or_default().push((number, it)));
+    }
+    let successor = |family: &Arc<Family>| {
+        // By finding, how many of the family's copies it overlaps, and by how many bytes.
+        let mut overlaps: FxHashMap<usize, (usize, u64)> = FxHashMap::default();
+        for fragment in &family.fragments {
+            let nearby = by_file.get(&fragment.span.file).into_iter().flatten();
+            for (number, other) in nearby.filter(|(_, other)| other.overlap(fragment) > 0) {
+                let (copies, bytes) = overlaps.entry(*number).or_default();
+                (*copies, *bytes) = (*copies + 1, *bytes + u64::from(other.overlap(fragment)));
+            }
+        }
+        // Known code is to blame only for a family that has no copy elsewhere.
+        overlaps.retain(|&number, &mut (copies, _)| {
+            copies >= family.fragments.len() || copies > 1 && !is_known(&findings[number])
+        });
+        overlaps.into_iter().map(|(number, overlap)| (overlap, &findings[number].id)).max()
+    };
+    let new: FxHashSet<_> = failing.into_iter().filter_map(successor).map(|(_, id)| id).collect();
+    let mut verdict = Verdict { stale, ..Verdict::default() };
+    for finding in findings.iter().filter(|finding| !new.contains(&finding.id)) {
+        let ids = if is_known(finding) { &mut verdict.accepted } else { &mut verdict.notices };
+        ids.insert(finding.id.clone());
+    }
+    verdict
 }
 
 /// The hash of a node's label with its parent's, in three bytes.
 type Grain = u32;
 
 /// How often each grain occurs.
-pub(crate) type Content = FxHashMap<Grain, u32>;
+type Content = FxHashMap<Grain, u32>;
 
 /// What at least two of the fragments have.
-fn content<'f>(corpus: Corpus, family: &'f Family) -> &'f Content {
-    family.content.get_or_init(|| shared_content(corpus, &family.spans))
-}
-
 fn shared_content(corpus: Corpus, spans: &[Span]) -> Content {
     let mut two_highest: FxHashMap<Grain, [u32; 2]> = FxHashMap::default();
     for &span in spans {
@@ -71,20 +89,6 @@ fn shared_content(corpus: Corpus, spans: &[Span]) -> Content {
         .collect()
 }
 
-fn encode(content: &Content) -> String {
-    let mut grains: Vec<_> = content
-        .iter()
-        .flat_map(|(&grain, &count)| std::iter::repeat_n(grain, count as usize))
-        .collect();
-    grains.sort_unstable();
-    BASE64.encode(
-        grains
-            .into_iter()
-            .flat_map(|grain| grain.to_be_bytes().into_iter().skip(1))
-            .collect::<Vec<_>>(),
-    )
-}
-
 fn decode(text: &str) -> Option<Content> {
     let (bytes, mut content) =
         (BASE64.decode(text).ok().filter(|bytes| bytes.len() % 3 == 0)?, Content::default());
@@ -94,10 +98,14 @@ fn decode(text: &str) -> Option<Content> {
     Some(content)
 }
 
-fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
-    let mut reader = serde_json::Deserializer::from_str(text);
-    let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| error.to_string())?;
-    reader.end().map(|()| value).map_err(|error| error.to_string())
+/// The names in the `content` of an entry. It has no shapes. None if it is damaged.
+pub fn grains(content: &str) -> Option<Grains> {
+    let repeated =
+        |(grain, count): (Grain, u32)| std::iter::repeat_n((grain >> 8) as u16, count as usize);
+    Some(Grains {
+        names: decode(content)?.into_iter().flat_map(repeated).collect(),
+        ..Grains::default()
+    })
 }
 
 /// What an entry has not yet been used for.
@@ -113,82 +121,25 @@ fn is_nearly_all(part: u32, whole: u32) -> bool {
     10 * u64::from(part) >= 9 * u64::from(whole)
 }
 
-impl Baseline {
-    pub(crate) fn of(corpus: Corpus, families: &[Arc<Family>]) -> Self {
-        let entry = |family: &Arc<Family>| {
-            let place = |fragment: &Fragment| {
-                let owner: Vec<_> = [&fragment.module, &fragment.function]
-                    .into_iter()
-                    .flatten()
-                    .map(String::as_str)
-                    .collect();
-                format!("{} {}", fragment.document.name, owner.join(".")).trim_end().to_owned()
-            };
-            let mut places: Vec<_> = family.fragments.iter().map(place).collect();
-            places.sort();
-            places.dedup();
-            Entry {
-                id: family.id.clone(),
-                copies: family.spans.len() as u32,
-                places,
-                content: encode(content(corpus, family)),
-            }
-        };
-        let mut clones: Vec<_> = families.par_iter().map(entry).collect();
-        clones.sort_by(|left, right| left.id.cmp(&right.id));
-        Self { schema_version: VERSION, edition: Edition::CURRENT, clones }
-    }
-
-    pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("strings and numbers")
-    }
-
-    /// Fails with the key that is wrong, and how.
-    pub fn from_json(text: &str) -> Result<Self, String> {
-        #[derive(Deserialize)]
-        #[serde(expecting = "an object")]
-        struct Versioned {
-            schema_version: u32,
-        }
-        // A later version may have another shape, so its number is read alone.
-        let Versioned { schema_version } = parse(text)?;
-        if schema_version != VERSION {
-            return Err(format!("its schema_version is {schema_version}, not {VERSION}"));
-        }
-        let baseline: Self = parse(text)?;
-        match baseline.clones.iter().position(|entry| decode(&entry.content).is_none()) {
-            Some(index) => Err(format!("clones[{index}].content: it is damaged")),
-            None => Ok(baseline),
-        }
-    }
-
-    /// The ids of those that it accepts, and the entries that none needed. `families` must be in
-    /// the order of a report.
-    pub(crate) fn judge(
-        &self,
-        corpus: Corpus,
-        families: &[Arc<Family>],
-    ) -> (FxHashSet<String>, Vec<Entry>) {
-        let by_id: FxHashMap<_, _> =
-            self.clones.iter().map(|entry| entry.id.as_str()).zip(0..).collect();
-        let (mut ledger, mut claims) = rayon::join(
-            || Ledger::new(&self.clones),
-            || {
-                let own_entry = |family: &Family| by_id.get(family.id.as_str()).copied();
-                families
-                    .par_iter()
-                    .map(|it| (it, content(corpus, it), own_entry(it)))
-                    .collect::<Vec<_>>()
-            },
-        );
-        // An unchanged clone has first claim to its entry, and a larger one comes before its parts.
-        claims.sort_by_key(|(family, _, own)| (own.is_none(), Reverse(family.mass)));
-        claims.retain(|(family, content, own)| ledger.accept(&family.spans, content, *own));
-        let unused =
-            self.clones.iter().zip(ledger.allowances).filter(|(_, allowance)| !allowance.is_used);
-        let accepted = claims.into_iter().map(|(family, ..)| family.id.clone()).collect();
-        (accepted, unused.map(|(entry, _)| entry.clone()).collect())
-    }
+/// The ids of the families that `entries` accept, and the entries that none needed. `families` must
+/// be in the order of a report.
+fn accept(
+    corpus: Corpus,
+    entries: &[&Entry],
+    families: &[Arc<Family>],
+) -> (FxHashSet<String>, Vec<Entry>) {
+    let by_id: FxHashMap<_, _> = entries.iter().map(|entry| entry.id.as_str()).zip(0..).collect();
+    let claim = |it: &Arc<Family>| {
+        (it.clone(), shared_content(corpus, &it.spans), by_id.get(it.id.as_str()).copied())
+    };
+    let (mut ledger, mut claims) =
+        rayon::join(|| Ledger::new(entries), || families.par_iter().map(claim).collect::<Vec<_>>());
+    // An unchanged clone has first claim to its entry, and a larger one comes before its parts.
+    claims.sort_by_key(|(family, _, own)| (own.is_none(), Reverse(family.mass)));
+    claims.retain(|(family, content, own)| ledger.accept(&family.spans, content, *own));
+    let unused = entries.iter().zip(ledger.allowances).filter(|(_, allowance)| !allowance.is_used);
+    let accepted = claims.into_iter().map(|(family, ..)| family.id.clone()).collect();
+    (accepted, unused.map(|(&entry, _)| entry.clone()).collect())
 }
 
 struct Ledger {
@@ -198,7 +149,7 @@ struct Ledger {
 }
 
 impl Ledger {
-    fn new(entries: &[Entry]) -> Self {
+    fn new(entries: &[&Entry]) -> Self {
         let mut ledger = Self {
             allowances: Vec::new(),
             by_grain: FxHashMap::default(),
@@ -206,7 +157,7 @@ impl Ledger {
         };
         for (index, entry) in entries.iter().enumerate() {
             let (content, extra) = (
-                decode(&entry.content).unwrap_or_default(),
+                entry.content.as_deref().and_then(decode).unwrap_or_default(),
                 u64::from(entry.copies.saturating_sub(1)),
             );
             content.keys().for_each(|&grain| ledger.by_grain.entry(grain).or_default().push(index));

@@ -1,0 +1,311 @@
+//! Tells which of today's copies were there before. Both gates ask it.
+//!
+//! Each copy of an accepted family is a seat, with its file and its code. Today's copies take seats:
+//! first in their own file, and then, if they were moved, in any. A seat can be spent once only, so
+//! one more copy finds none. A copy that lies inside a seated one needs no seat.
+
+use super::copies::{Portion, portions};
+use super::grains::{Grain, Grains};
+use crate::Family;
+use crate::baseline::Entry;
+use crate::coverage::Coverage;
+use crate::span::Corpus;
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+/// The share of a portion that must have been in its own file, and in another file.
+const MIN_SHARE_IN_PLACE: f64 = 0.6;
+const MIN_SHARE_MOVED: f64 = 0.8;
+/// Shapes recur by chance more than names do, so their share counts for this much less.
+const SHAPES_DISCOUNT: f64 = 0.25;
+
+/// An addition of this mass could be a clone by itself. A large copy may grow by a tenth, up to the second.
+const ADDED_MASSES: [f64; 2] = [15.0, 30.0];
+
+/// A moved portion is looked for under so many of its rarest grains, in so many seats under each.
+const MAX_PROBES: usize = 6;
+const MAX_SEATS_PER_PROBE: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Known,
+    /// Much of it was there.
+    Extended,
+    Unknown,
+}
+
+pub struct Judgement {
+    /// By the id of a family, one for each of its fragments.
+    pub standings: FxHashMap<String, Vec<Standing>>,
+    /// By entry, the ids of the families that took its seats, or that have grown out of them.
+    pub takers: Vec<Vec<String>>,
+    /// By entry, how many of its seats are spent or out of sight.
+    pub needed: Vec<u32>,
+}
+
+struct Seat<'l> {
+    entry: usize,
+    copy: usize,
+    file: &'l str,
+    is_spent: bool,
+    /// What is not spent yet. It is decoded on first need.
+    left: OnceCell<Grains>,
+}
+
+struct Claim<'l> {
+    family: &'l Family,
+    own: Option<usize>,
+    files: Vec<String>,
+    /// The numbers of its fragments. Those inside a larger family come first: if a pasted copy
+    /// took their seat, they would pass without one.
+    order: Vec<usize>,
+    standings: Vec<Standing>,
+    portions: OnceCell<Vec<Vec<Portion>>>,
+}
+
+struct Ledger<'l> {
+    corpus: Corpus<'l>,
+    entries: &'l [&'l Entry],
+    seats: Vec<Seat<'l>>,
+    takers: Vec<Vec<String>>,
+}
+
+/// `file_of` gives the file of a place for the name of a document. A seat whose file `is_unseen`
+/// may still have its copy, and so cannot be taken.
+pub fn judge(
+    corpus: Corpus,
+    entries: &[&Entry],
+    families: &[Arc<Family>],
+    file_of: impl Fn(&str) -> String,
+    is_unseen: impl Fn(&str) -> bool,
+) -> Judgement {
+    let mut needed = vec![0; entries.len()];
+    let mut seats = Vec::new();
+    for (entry, files) in entries.iter().map(|it| it.files()).enumerate() {
+        for (copy, file) in files.enumerate() {
+            match is_unseen(file) {
+                true => needed[entry] += 1,
+                false => {
+                    seats.push(Seat { entry, copy, file, is_spent: false, left: OnceCell::new() })
+                }
+            }
+        }
+    }
+    let mut ledger = Ledger { corpus, entries, seats, takers: vec![Vec::new(); entries.len()] };
+    let mut claims = claims(entries, families, file_of);
+    ledger.seat_in_own_entries(&mut claims, true);
+    ledger.seat_in_place(&mut claims);
+    ledger.seat_in_own_entries(&mut claims, false);
+    ledger.seat_moved(&mut claims);
+    excuse_parts(&mut claims);
+
+    ledger.seats.iter().for_each(|seat| needed[seat.entry] += u32::from(seat.is_spent));
+    let standings = claims.into_iter().map(|it| (it.family.id.clone(), it.standings)).collect();
+    Judgement { standings, takers: ledger.takers, needed }
+}
+
+/// The heaviest first.
+fn claims<'l>(
+    entries: &[&Entry],
+    families: &'l [Arc<Family>],
+    file_of: impl Fn(&str) -> String,
+) -> Vec<Claim<'l>> {
+    let by_id: FxHashMap<_, _> = entries.iter().map(|entry| entry.id.as_str()).zip(0..).collect();
+    let (mut families, mut larger) = (Vec::from_iter(families), Coverage::default());
+    families.sort_by_key(|family| (Reverse(family.mass), &family.id));
+    let claim = |family: &'l Arc<Family>| {
+        let fragments = &family.fragments;
+        let mut order = Vec::from_iter(0..fragments.len());
+        order.sort_by_cached_key(|&number| !larger.holds(&fragments[number]));
+        larger.extend(fragments);
+        Claim {
+            family,
+            own: by_id.get(family.id.as_str()).copied(),
+            files: fragments.iter().map(|it| file_of(&it.document.name)).collect(),
+            order,
+            standings: vec![Standing::Unknown; fragments.len()],
+            portions: OnceCell::new(),
+        }
+    };
+    families.into_iter().map(claim).collect()
+}
+
+/// Makes known each copy that lies inside known ones, but for less than an addition.
+fn excuse_parts(claims: &mut [Claim]) {
+    let mut known = Coverage::default();
+    for Claim { family, standings, .. } in claims.iter() {
+        let seated =
+            family.fragments.iter().zip(standings).filter(|(_, it)| **it == Standing::Known);
+        known.extend(seated.map(|(fragment, _)| fragment));
+    }
+    for Claim { family, standings, .. } in claims {
+        for (fragment, standing) in family.fragments.iter().zip(standings) {
+            let bytes = fragment.bytes.bytes().len().max(1) as f64;
+            let outside =
+                f64::from(fragment.mass) * (1.0 - f64::from(known.covered(fragment)) / bytes);
+            if known.holds(fragment) && outside < ADDED_MASSES[0] {
+                *standing = Standing::Known;
+            }
+        }
+    }
+}
+
+impl Claim<'_> {
+    fn waiting(&self) -> Vec<usize> {
+        self.order.iter().copied().filter(|&it| self.standings[it] != Standing::Known).collect()
+    }
+}
+
+/// How much of `wanted` is in `found`, from 0 to 1, by its names or else by its shapes.
+fn share(found: &Grains, wanted: &Grains) -> f64 {
+    let [names, shapes] =
+        [0, 1].map(|bag| found.sizes()[bag] as f64 / wanted.sizes()[bag].max(1) as f64);
+    names.max(shapes - SHAPES_DISCOUNT * (1.0 - shapes))
+}
+
+impl Ledger<'_> {
+    fn left(&self, seat: usize) -> &Grains {
+        let Seat { entry, copy, ref left, .. } = self.seats[seat];
+        left.get_or_init(|| self.entries[entry].grains(copy))
+    }
+
+    fn spend(&mut self, seat: usize, left: Grains, family: &Family) {
+        (self.seats[seat].is_spent, self.seats[seat].left) = (true, left.into());
+        self.note_taker(seat, family);
+    }
+
+    fn note_taker(&mut self, seat: usize, family: &Family) {
+        let takers = &mut self.takers[self.seats[seat].entry];
+        if takers.last() != Some(&family.id) {
+            takers.push(family.id.clone());
+        }
+    }
+
+    /// A family with the id of an entry has its code, so only the copies need counting.
+    fn seat_in_own_entries(&mut self, claims: &mut [Claim], in_place: bool) {
+        let mut free: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (number, seat) in self.seats.iter().enumerate().filter(|(_, seat)| !seat.is_spent) {
+            let file = if in_place { seat.file } else { "" };
+            free.entry(seat.entry).or_default().push((file, number));
+        }
+        for claim in claims {
+            let Some(seats) = claim.own.and_then(|own| free.remove(&own)) else { continue };
+            let mut by_file: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            seats.into_iter().for_each(|(file, seat)| by_file.entry(file).or_default().push(seat));
+            for number in claim.waiting() {
+                let file = if in_place { claim.files[number].as_str() } else { "" };
+                if let Some(seat) = by_file.get_mut(file).and_then(Vec::pop) {
+                    self.spend(seat, Grains::default(), claim.family);
+                    claim.standings[number] = Standing::Known;
+                }
+            }
+        }
+    }
+
+    fn seat_in_place(&mut self, claims: &mut [Claim]) {
+        let mut by_file: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (number, seat) in self.seats.iter().enumerate().filter(|(_, seat)| !seat.is_spent) {
+            by_file.entry(seat.file).or_default().push(number);
+        }
+        for claim in claims {
+            for number in claim.waiting() {
+                let Some(seats) = by_file.get(claim.files[number].as_str()) else { continue };
+                self.seat(claim, number, MIN_SHARE_IN_PLACE, |_| seats.clone());
+            }
+        }
+    }
+
+    fn seat_moved(&mut self, claims: &mut [Claim]) {
+        let keys = |it: &Grains| {
+            let mut keys = Vec::from_iter(
+                [&it.names, &it.shapes].into_iter().flat_map(|bag| bag.all()).copied(),
+            );
+            keys.dedup();
+            keys
+        };
+        let mut by_grain: FxHashMap<Grain, Vec<usize>> = FxHashMap::default();
+        for seat in 0..self.seats.len() {
+            keys(self.left(seat))
+                .into_iter()
+                .for_each(|it| by_grain.entry(it).or_default().push(seat));
+        }
+        let holders = |wanted: &Grains| {
+            let mut lists: Vec<_> = keys(wanted).iter().filter_map(|it| by_grain.get(it)).collect();
+            lists.sort_by_key(|seats| seats.len());
+            let rarest = lists.into_iter().take(MAX_PROBES);
+            let mut seats: Vec<_> =
+                rarest.flat_map(|it| it.iter().take(MAX_SEATS_PER_PROBE)).copied().collect();
+            seats.sort_unstable();
+            seats.dedup();
+            seats
+        };
+        for claim in claims.iter_mut().filter(|_| !by_grain.is_empty()) {
+            claim
+                .waiting()
+                .into_iter()
+                .for_each(|it| self.seat(claim, it, MIN_SHARE_MOVED, holders));
+        }
+    }
+
+    /// Pays for each portion of a copy from the seats that `candidates` names. Spends nothing unless
+    /// the copy is then known.
+    fn seat(
+        &mut self,
+        claim: &mut Claim,
+        number: usize,
+        least: f64,
+        candidates: impl Fn(&Grains) -> Vec<usize>,
+    ) {
+        let wanted = &claim.portions.get_or_init(|| portions(self.corpus, claim.family))[number];
+        let (mut lefts, mut paid, mut has_new_portion) = (FxHashMap::default(), 0.0, false);
+        // The heaviest first, so that a new clause does not take the grains of an old one.
+        let mut heaviest = Vec::from_iter(wanted);
+        heaviest.sort_by(|left, right| right.mass.total_cmp(&left.mass));
+        for Portion { grains, mass } in heaviest {
+            let found = share(&self.pay(grains, &candidates(grains), least, &mut lefts), grains);
+            paid += mass * found;
+            has_new_portion |= found < least && *mass >= ADDED_MASSES[0];
+        }
+        let total: f64 = wanted.iter().map(|portion| portion.mass).sum();
+        let allowed = (total / 10.0).clamp(ADDED_MASSES[0], ADDED_MASSES[1]);
+        if total > 0.0 && paid >= least * total && total - paid < allowed && !has_new_portion {
+            lefts.into_iter().for_each(|(seat, left)| self.spend(seat, left, claim.family));
+            claim.standings[number] = Standing::Known;
+        } else if paid >= ADDED_MASSES[0] {
+            lefts.into_keys().for_each(|seat| self.note_taker(seat, claim.family));
+            claim.standings[number] = Standing::Extended;
+        }
+    }
+
+    /// The part of `wanted` that the seats hold. A seat counts only if it holds most of what is still
+    /// wanted, or if most of it is wanted. `lefts` has what this copy has left of each seat so far.
+    fn pay(
+        &self,
+        wanted: &Grains,
+        seats: &[usize],
+        least: f64,
+        lefts: &mut FxHashMap<usize, Grains>,
+    ) -> Grains {
+        let (mut missing, mut seats) = (wanted.clone(), seats.to_vec());
+        while share(&wanted.without(&missing), wanted) < 1.0 {
+            let offer = |&seat: &usize| {
+                let left = lefts.get(&seat).unwrap_or_else(|| self.left(seat));
+                let common = left.common(&missing);
+                let size = |it: &Grains| it.sizes().iter().sum::<usize>();
+                let is_first = missing == *wanted;
+                let fits = is_first && share(&common, wanted) >= least
+                    || share(&common, left) >= MIN_SHARE_MOVED;
+                (fits && size(&common) > 0)
+                    .then(|| (size(&common), Reverse(size(left)), Reverse(seat)))
+            };
+            let Some((_, _, Reverse(seat))) = seats.iter().filter_map(offer).max() else { break };
+            let left = lefts.remove(&seat).unwrap_or_else(|| self.left(seat).clone());
+            lefts.insert(seat, left.without(&missing));
+            missing = missing.without(&left);
+            seats.retain(|&other| other != seat);
+        }
+        wanted.without(&missing)
+    }
+}
