@@ -37,16 +37,18 @@ defmodule Bench.Gates do
     %{status: 0} = scan(@baseline ++ ["--update-baseline"])
 
     {steps, _files} =
-      Enum.map_reduce(commits, files, fn commit, files ->
-        files = Repositories.check_out(repository, commit, files)
-        Git.commit()
-        {step("#{name}-#{String.slice(commit, 0, 10)}", reports), files}
+      Enum.flat_map_reduce(commits, files, fn commit, files ->
+        case Repositories.check_out(repository, commit, files) do
+          ^files -> {[], files}
+          changed -> {[step("#{name}-#{String.slice(commit, 0, 10)}", reports)], changed}
+        end
       end)
 
     summarize(name, steps)
   end
 
   defp step(name, reports) do
+    Git.commit()
     [plain, since, baseline] = Enum.map([[], ~w(--since HEAD~1), @baseline], &scan/1)
     failed = for {gate, %{status: 1}} <- [since: since, baseline: baseline], do: gate
 
@@ -83,7 +85,7 @@ defmodule Bench.Gates do
     median = steps |> Enum.map(& &1.ratio) |> Enum.sort() |> Enum.at(div(length(steps), 2))
 
     IO.puts("""
-    #{name}, #{length(steps)} commits (#{Timing.machine()})
+    #{name}, #{length(steps)} commits that changed the source (#{Timing.machine()})
       failed under: #{inspect(Enum.frequencies_by(failures, & &1.failed))}
       labels: #{inspect(Enum.frequencies_by(failures, &labels[&1.name]))}
       --since takes #{Float.round(median, 2)} of a plain scan, in the median

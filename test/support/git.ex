@@ -12,6 +12,7 @@ defmodule Homolog.Test.Git do
   def in_repository(files, job) do
     Project.inside(files, fn ->
       git(~w(init -q))
+      Project.change(%{".git/info/exclude" => "_build\n"})
       commit()
       job.()
     end)

@@ -26,39 +26,28 @@ defmodule Homolog.Clones.CLI do
     {options, rest}
   end
 
-  @doc """
-  Scans, naming each skipped file. Raises if a path is missing or nothing could be scanned.
-  With `update_baseline: true`, first accepts all that there is, or the one clone that `only:` names.
-  """
+  @doc "Scans, naming each skipped file. Raises if a path is missing or nothing could be scanned."
   @spec open!([Path.t()], keyword()) :: Workspace.t()
-  def open!(paths, options) do
-    {own, options} = Keyword.split(options, [:update_baseline, :only])
-    config = Config.load!(paths, options, name: &Options.flag/1)
-    Enum.each(config.notes ++ misplaced_compiler(), &Command.say/1)
+  def open!(paths, options), do: paths |> configure!(options) |> load!() |> Workspace.gate()
 
-    if own[:update_baseline] && config.baseline == nil,
-      do: raise(ArgumentError, "--update-baseline needs --baseline FILE")
-
-    workspace = check!(Workspace.load(config, progress: Command.progress()))
-    if own[:update_baseline], do: update!(workspace, own[:only]), else: Workspace.gate(workspace)
+  @doc """
+  The same under a baseline that accepts all that there is, or the one clone that `only` names.
+  Gives the baseline's text too, and leaves it to the caller to write.
+  """
+  @spec accept!([Path.t()], keyword(), String.t() | nil) :: {Workspace.t(), String.t()}
+  def accept!(paths, options, only) do
+    config = configure!(paths, options)
+    unless config.baseline, do: raise(ArgumentError, "--update-baseline needs --baseline FILE")
+    workspace = load!(config)
+    id = only && clone!(elem(Workspace.snapshot(workspace), 0), only).id
+    text = Gate.updated!(workspace.state, config, workspace.scope, id)
+    {Workspace.gate(workspace, baseline: text), text}
   end
 
-  # The file is written last, so that a run which fails leaves it as it was.
-  defp update!(%Workspace{state: state, config: config} = workspace, only) do
-    {report, _types, _planner} = Workspace.snapshot(workspace, if(only, do: nil, else: 0))
-
-    if config.strict and report.skipped != [],
-      do:
-        raise(
-          ArgumentError,
-          "--strict is set and files were skipped, so the baseline was not written"
-        )
-
-    text = Gate.updated!(state, config, workspace.scope, only && clone!(report, only).id)
-    workspace = Workspace.gate(workspace, baseline: text)
-    Gate.write!(config.baseline, text)
-    Command.say("Wrote #{config.baseline}")
-    workspace
+  defp configure!(paths, options) do
+    config = Config.load!(paths, options, name: &Options.flag/1)
+    Enum.each(config.notes ++ misplaced_compiler(), &Command.say/1)
+    config
   end
 
   # Mix runs no compiler of an umbrella itself, so this task is the only one that can say so.
@@ -94,14 +83,15 @@ defmodule Homolog.Clones.CLI do
         do: it
   end
 
-  defp check!(%Workspace{config: config} = workspace) do
+  defp load!(config) do
+    workspace = Workspace.load(config, progress: Command.progress())
     {read, skipped} = Native.count_files(workspace.state)
     with %Error{} = missing <- Enum.find(skipped, &(&1.reason == :missing)), do: raise(missing)
     Enum.each(skipped, &Command.say_skipped/1)
 
     if read == 0 do
       where = if config.paths == [], do: "this project", else: Enum.join(config.paths, ", ")
-      kinds = config.language |> Homolog.Languages.extensions() |> Enum.join(" or ")
+      kinds = workspace.scope.walks |> Enum.flat_map(&elem(&1, 2)) |> Enum.join(" or ")
       raise ArgumentError, "nothing to scan: no readable #{kinds} file in #{where}"
     end
 

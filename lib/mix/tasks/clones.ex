@@ -50,19 +50,28 @@ defmodule Mix.Tasks.Clones do
           [update_baseline: :boolean, help: :boolean] ++ Refactor.CLI.switches()
         )
 
-      {help?, options} = Keyword.pop(options, :help)
       {flags, options} = Refactor.CLI.split!(options)
+      {own, options} = Keyword.split(options, [:help, :update_baseline, :only])
 
       cond do
-        help? -> with :ok <- IO.write(@moduledoc), do: 0
+        own[:help] -> with :ok <- IO.write(@moduledoc), do: 0
         flags[:fix] -> Refactor.CLI.run(paths, options, flags)
-        true -> report(paths, options)
+        own[:update_baseline] -> update(CLI.accept!(paths, options, own[:only]))
+        true -> report(CLI.open!(paths, options))
       end
     end)
   end
 
-  defp report(paths, options) do
-    %{config: config} = workspace = CLI.open!(paths, options)
+  # The file is written last, so that a run which fails leaves it as it was.
+  defp update({%{config: %{baseline: path}} = workspace, text}) do
+    with status when status < 2 <- report(workspace) do
+      Workspace.Gate.write!(path, text)
+      Command.say("Wrote #{path}")
+      status
+    end
+  end
+
+  defp report(%{config: config} = workspace) do
     shown = if config.format == :console and config.top > 0, do: config.top
     {report, types, planner} = Workspace.snapshot(workspace, shown)
 

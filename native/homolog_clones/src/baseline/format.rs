@@ -1,13 +1,15 @@
 //! A baseline as text. It is JSON, laid out so that git can merge the changes of two branches.
 //!
 //! Each entry has one line. Git sees a conflict where two branches add lines at one place, so the
-//! file has a blank line for each first byte that an id can have, and each entry stands after its own.
+//! file has a blank line for each slot, and each entry stands in the slot that its id gives it.
 
 use super::{Baseline, Entry};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 const VERSION: u32 = 2;
+/// Two entries fall in one slot once in so many times. The first three digits of an id tell its slot.
+const SLOTS: usize = 1024;
 const ENTRY_START: &str = r#"{"id":"#;
 const LIST_START: &str = r#""clones": ["#;
 
@@ -45,10 +47,9 @@ impl Baseline {
             "{{\"schema_version\": {VERSION}, \"edition\": {edition}, \"paths\": {paths},\n{LIST_START}\n"
         );
         let mut entries = self.clones.iter().enumerate().peekable();
-        for byte in 0..=u8::MAX {
-            let belongs = |(_, entry): &(_, &Entry)| {
-                byte == u8::MAX || entry.id < format!("{:02x}", byte + 1)
-            };
+        for slot in 1..=SLOTS {
+            let end = format!("{:03x}", slot * 0x1000 / SLOTS);
+            let belongs = |(_, entry): &(_, &Entry)| slot == SLOTS || entry.id < end;
             text.push('\n');
             while let Some((number, entry)) = entries.next_if(belongs) {
                 text.extend([

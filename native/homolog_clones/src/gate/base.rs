@@ -25,8 +25,7 @@ struct Earlier {
 
 fn earlier(index: &Index, name: &str) -> Option<Earlier> {
     let file = index.file(name)?;
-    let grains = Grains::of_whole(&file.cut(0..file.node_count()));
-    Some(Earlier { document: file.document.clone(), grains })
+    Some(Earlier { document: file.document.clone(), grains: Grains::of_file(file) })
 }
 
 impl Base {
@@ -70,9 +69,16 @@ impl Base {
         })
     }
 
-    pub(super) fn has_changed(&self, document: &Document) -> bool {
+    fn has_changed(&self, document: &Document) -> bool {
         let differs = |earlier: &Earlier| earlier.document.text != document.text;
         self.files.get(&document.name).is_some_and(|it| it.as_ref().is_none_or(differs))
+    }
+
+    /// Whether the file of `fragment` has its text more often than it had.
+    pub(super) fn has_gained(&self, fragment: &Fragment) -> bool {
+        let count = |document: &Document| document.text.matches(fragment.source()).count();
+        let has_less = |earlier: &Earlier| count(&earlier.document) < count(&fragment.document);
+        self.files.get(&fragment.document.name).is_some_and(|it| it.as_ref().is_none_or(has_less))
     }
 
     /// Whether the text of `fragment` was nowhere, neither in its file nor in another that changed.

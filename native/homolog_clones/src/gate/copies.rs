@@ -11,6 +11,8 @@ pub struct Portion {
     pub grains: Grains,
     /// The mass that those stand for.
     pub mass: f64,
+    /// How many names it has, shared or not.
+    pub all_names: usize,
 }
 
 /// For each fragment, its portions.
@@ -23,10 +25,10 @@ pub fn portions(corpus: Corpus, family: &Family) -> Vec<Vec<Portion>> {
         twice = twice.union(&once.common(&grains));
         once = once.union(&grains);
     }
-    let shared = |Portion { grains: all, mass }: Portion| {
+    let shared = |Portion { grains: all, mass, all_names }: Portion| {
         let grains = all.common(&twice);
         let share = |bag: usize| grains.sizes()[bag] as f64 / all.sizes()[bag].max(1) as f64;
-        Portion { mass: mass * share(0).max(share(1)), grains }
+        Portion { mass: mass * share(0).max(share(1)), grains, all_names }
     };
     copies.into_iter().map(|copy| copy.into_iter().map(shared).collect()).collect()
 }
@@ -44,6 +46,10 @@ fn whole_portions(corpus: Corpus, span: Span) -> Vec<Portion> {
     grains
         .into_iter()
         .zip(parts)
-        .map(|(grains, (_, mass))| Portion { grains, mass: mass.into() })
+        .map(|(grains, (_, mass))| Portion {
+            all_names: grains.sizes()[0],
+            grains,
+            mass: mass.into(),
+        })
         .collect()
 }

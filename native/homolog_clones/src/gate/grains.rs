@@ -3,6 +3,7 @@
 //!
 //! Users store baselines: any change to what goes into a grain needs a new version of the format.
 
+use crate::file::File;
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 use homolog_core::outline::{Key, Outline, Sort, mix};
@@ -91,6 +92,10 @@ impl Grains {
         Self::of(outline, std::iter::once(1..outline.0.len())).remove(0)
     }
 
+    pub fn of_file(file: &File) -> Self {
+        Self::of_whole(&file.cut(0..file.node_count()))
+    }
+
     pub fn sum<'g>(all: impl Iterator<Item = &'g Self> + Clone) -> Self {
         let names = all.clone().flat_map(|it| it.names.all()).copied().collect();
         Self { names, shapes: all.flat_map(|it| it.shapes.all()).copied().collect() }
@@ -111,6 +116,10 @@ impl Grains {
 
     pub fn union(&self, other: &Self) -> Self {
         self.filter(other, |_| true)
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        other.without(self).sizes() == [0, 0]
     }
 
     /// How many names and how many shapes it has.

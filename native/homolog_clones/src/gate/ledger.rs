@@ -2,14 +2,17 @@
 //!
 //! Each copy of an accepted family is a seat, with its file and its code. Today's copies take seats:
 //! first in their own file, and then, if they were moved, in any. A seat can be spent once only, so
-//! one more copy finds none. A copy that lies inside a seated one needs no seat.
+//! one more copy finds none. Nor is it free while its own code stands elsewhere in its file. A copy
+//! that lies inside a seated one needs no seat.
 
 use super::copies::{Portion, portions};
 use super::grains::{Grain, Grains};
+use super::growth::{MIN_ADDITION, Match, Standing, share};
+use super::remains::Remains;
 use crate::Family;
 use crate::baseline::Entry;
 use crate::coverage::Coverage;
-use crate::span::Corpus;
+use crate::span::{Corpus, Span};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 use std::cmp::Reverse;
@@ -18,23 +21,10 @@ use std::sync::Arc;
 /// The share of a portion that must have been in its own file, and in another file.
 const MIN_SHARE_IN_PLACE: f64 = 0.6;
 const MIN_SHARE_MOVED: f64 = 0.8;
-/// Shapes recur by chance more than names do, so their share counts for this much less.
-const SHAPES_DISCOUNT: f64 = 0.25;
-
-/// An addition of this mass could be a clone by itself. A large copy may grow by a tenth, up to the second.
-const ADDED_MASSES: [f64; 2] = [15.0, 30.0];
 
 /// A moved portion is looked for under so many of its rarest grains, in so many seats under each.
 const MAX_PROBES: usize = 6;
 const MAX_SEATS_PER_PROBE: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
-    Known,
-    /// Much of it was there.
-    Extended,
-    Unknown,
-}
 
 pub struct Judgement {
     /// By the id of a family, one for each of its fragments.
@@ -70,6 +60,9 @@ struct Ledger<'l> {
     entries: &'l [&'l Entry],
     seats: Vec<Seat<'l>>,
     takers: Vec<Vec<String>>,
+    /// By entry, the copies that have spent its seats.
+    seated: Vec<Vec<Span>>,
+    remains: Remains<'l>,
 }
 
 /// `file_of` gives the file of a place for the name of a document. A seat whose file `is_unseen`
@@ -93,8 +86,10 @@ pub fn judge(
             }
         }
     }
-    let mut ledger = Ledger { corpus, entries, seats, takers: vec![Vec::new(); entries.len()] };
-    let mut claims = claims(entries, families, file_of);
+    let (takers, remains) = (vec![Vec::new(); entries.len()], Remains::new(corpus, &file_of));
+    let seated = vec![Vec::new(); entries.len()];
+    let mut ledger = Ledger { corpus, entries, seats, takers, seated, remains };
+    let mut claims = claims(entries, families, &file_of);
     ledger.seat_in_own_entries(&mut claims, true);
     ledger.seat_in_place(&mut claims);
     ledger.seat_in_own_entries(&mut claims, false);
@@ -145,7 +140,7 @@ fn excuse_parts(claims: &mut [Claim]) {
             let bytes = fragment.bytes.bytes().len().max(1) as f64;
             let outside =
                 f64::from(fragment.mass) * (1.0 - f64::from(known.covered(fragment)) / bytes);
-            if known.holds(fragment) && outside < ADDED_MASSES[0] {
+            if known.holds(fragment) && outside < MIN_ADDITION {
                 *standing = Standing::Known;
             }
         }
@@ -158,21 +153,15 @@ impl Claim<'_> {
     }
 }
 
-/// How much of `wanted` is in `found`, from 0 to 1, by its names or else by its shapes.
-fn share(found: &Grains, wanted: &Grains) -> f64 {
-    let [names, shapes] =
-        [0, 1].map(|bag| found.sizes()[bag] as f64 / wanted.sizes()[bag].max(1) as f64);
-    names.max(shapes - SHAPES_DISCOUNT * (1.0 - shapes))
-}
-
 impl Ledger<'_> {
     fn left(&self, seat: usize) -> &Grains {
         let Seat { entry, copy, ref left, .. } = self.seats[seat];
         left.get_or_init(|| self.entries[entry].grains(copy))
     }
 
-    fn spend(&mut self, seat: usize, left: Grains, family: &Family) {
+    fn spend(&mut self, seat: usize, left: Grains, family: &Family, span: Span) {
         (self.seats[seat].is_spent, self.seats[seat].left) = (true, left.into());
+        self.seated[self.seats[seat].entry].push(span);
         self.note_taker(seat, family);
     }
 
@@ -197,7 +186,12 @@ impl Ledger<'_> {
             for number in claim.waiting() {
                 let file = if in_place { claim.files[number].as_str() } else { "" };
                 if let Some(seat) = by_file.get_mut(file).and_then(Vec::pop) {
-                    self.spend(seat, Grains::default(), claim.family);
+                    self.spend(
+                        seat,
+                        Grains::default(),
+                        claim.family,
+                        claim.family.fragments[number].span,
+                    );
                     claim.standings[number] = Standing::Known;
                 }
             }
@@ -259,36 +253,49 @@ impl Ledger<'_> {
         candidates: impl Fn(&Grains) -> Vec<usize>,
     ) {
         let wanted = &claim.portions.get_or_init(|| portions(self.corpus, claim.family))[number];
-        let (mut lefts, mut paid, mut has_new_portion) = (FxHashMap::default(), 0.0, false);
+        let (span, mut lefts) = (claim.family.fragments[number].span, FxHashMap::default());
         // The heaviest first, so that a new clause does not take the grains of an old one.
         let mut heaviest = Vec::from_iter(wanted);
         heaviest.sort_by(|left, right| right.mass.total_cmp(&left.mass));
-        for Portion { grains, mass } in heaviest {
-            let found = share(&self.pay(grains, &candidates(grains), least, &mut lefts), grains);
-            paid += mass * found;
-            has_new_portion |= found < least && *mass >= ADDED_MASSES[0];
+        let mut portions = Vec::new();
+        for portion @ Portion { grains, .. } in heaviest {
+            let mut seats = candidates(grains);
+            seats.retain(|&seat| !self.is_seated_beside(seat, span));
+            let found = self.pay(claim.family, grains, seats, least, &mut lefts);
+            portions.push((portion, share(&found, grains)));
         }
-        let total: f64 = wanted.iter().map(|portion| portion.mass).sum();
-        let allowed = (total / 10.0).clamp(ADDED_MASSES[0], ADDED_MASSES[1]);
-        if total > 0.0 && paid >= least * total && total - paid < allowed && !has_new_portion {
-            lefts.into_iter().for_each(|(seat, left)| self.spend(seat, left, claim.family));
-            claim.standings[number] = Standing::Known;
-        } else if paid >= ADDED_MASSES[0] {
-            lefts.into_keys().for_each(|seat| self.note_taker(seat, claim.family));
-            claim.standings[number] = Standing::Extended;
+        let names_before = lefts.keys().map(|&seat| self.left(seat).sizes()[0]).sum();
+        let names_unused = lefts.values().map(|left: &Grains| left.sizes()[0]).sum();
+        let standing = Match { portions, names_before, names_unused }.standing(least);
+        for (seat, left) in lefts {
+            match standing {
+                Standing::Known => self.spend(seat, left, claim.family, span),
+                Standing::Extended => self.note_taker(seat, claim.family),
+                Standing::Unknown => {}
+            }
         }
+        if standing != Standing::Unknown {
+            claim.standings[number] = standing;
+        }
+    }
+
+    /// Whether the code at `span` has another seat of the same entry, as a copy in another family.
+    fn is_seated_beside(&self, seat: usize, span: Span) -> bool {
+        let Seat { entry, is_spent, .. } = self.seats[seat];
+        !is_spent && self.seated[entry].iter().any(|other| other.overlap(span) > 0)
     }
 
     /// The part of `wanted` that the seats hold. A seat counts only if it holds most of what is still
     /// wanted, or if most of it is wanted. `lefts` has what this copy has left of each seat so far.
     fn pay(
         &self,
+        family: &Family,
         wanted: &Grains,
-        seats: &[usize],
+        mut seats: Vec<usize>,
         least: f64,
         lefts: &mut FxHashMap<usize, Grains>,
     ) -> Grains {
-        let (mut missing, mut seats) = (wanted.clone(), seats.to_vec());
+        let mut missing = wanted.clone();
         while share(&wanted.without(&missing), wanted) < 1.0 {
             let offer = |&seat: &usize| {
                 let left = lefts.get(&seat).unwrap_or_else(|| self.left(seat));
@@ -301,11 +308,33 @@ impl Ledger<'_> {
                     .then(|| (size(&common), Reverse(size(left)), Reverse(seat)))
             };
             let Some((_, _, Reverse(seat))) = seats.iter().filter_map(offer).max() else { break };
-            let left = lefts.remove(&seat).unwrap_or_else(|| self.left(seat).clone());
-            lefts.insert(seat, left.without(&missing));
-            missing = missing.without(&left);
             seats.retain(|&other| other != seat);
+            if !self.is_occupied(seat, family) {
+                let left = lefts.remove(&seat).unwrap_or_else(|| self.left(seat).clone());
+                lefts.insert(seat, left.without(&missing));
+                missing = missing.without(&left);
+            }
         }
         wanted.without(&missing)
+    }
+
+    /// Whether the code of `seat` stands in its file as it was, and is no copy of `family`.
+    fn is_occupied(&self, seat: usize, family: &Family) -> bool {
+        let Seat { entry, file, .. } = self.seats[seat];
+        let code = |seat: usize| self.entries[entry].grains(self.seats[seat].copy);
+        let (own, remains) = (code(seat), self.remains.besides(family, file));
+        // An entry of version 1 has no shapes, and names alone recur by chance.
+        if own.shapes.all().is_empty() || !remains.contains(&own) {
+            return false;
+        }
+        // Of several equal copies in one file, what remains occupies only so many seats.
+        let first = self.seats.partition_point(|it| it.entry < entry);
+        let rivals = (first..self.seats.len()).take_while(|&it| self.seats[it].entry == entry);
+        let goes_first =
+            |it: usize| (!self.seats[it].is_spent, it) < (!self.seats[seat].is_spent, seat);
+        let count = rivals
+            .filter(|&it| self.seats[it].file == file && goes_first(it) && code(it) == own)
+            .count();
+        remains.contains(&Grains::sum(std::iter::repeat_n(&own, count + 1)))
     }
 }

@@ -5,7 +5,9 @@ mod base;
 mod copies;
 pub(crate) mod first_edition;
 mod grains;
+mod growth;
 mod ledger;
+mod remains;
 mod sight;
 mod update;
 
@@ -15,7 +17,8 @@ pub use sight::Sight;
 
 use crate::baseline::{Baseline, Entry};
 use crate::{Edition, Family, Fragment, Index, Status};
-use ledger::{Judgement, Standing};
+use growth::Standing;
+use ledger::Judgement;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -102,13 +105,16 @@ impl Gate {
         } else {
             Verdict::default()
         };
-        verdict.stale.retain(|entry| !entry.files().any(|file| self.sight.unseen.contains(file)));
+        let is_in_sight = |it: &Entry| !it.files().any(|file| self.sight.unseen.contains(file));
+        verdict.stale.retain(is_in_sight);
 
         let Judgement { standings, takers, needed } = self.hold(index, &entries, families);
         for ((entry, takers), needed) in entries.into_iter().zip(takers).zip(needed) {
             match needed {
                 0 if takers.is_empty() => verdict.stale.push(entry.clone()),
-                2.. if needed < entry.copies => verdict.surplus.push((entry.clone(), needed)),
+                2.. if needed < entry.copies && is_in_sight(entry) => {
+                    verdict.surplus.push((entry.clone(), needed))
+                }
                 _ => {}
             }
         }
@@ -149,9 +155,12 @@ impl Gate {
         let mut marked =
             Family { status: self.base.as_ref().map(|_| status), ..Family::clone(finding) };
         for fragment in &mut marked.fragments {
-            fragment.is_new =
-                self.base.as_ref().is_none_or(|base| base.has_changed(&fragment.document))
-                    && others.iter().any(|(other, _)| other.overlap(fragment) > 0);
+            // A baseline knows no copy of a new clone, and so cannot tell the original.
+            fragment.is_new = self
+                .base
+                .as_ref()
+                .map_or(status == Status::Grown, |base| base.has_gained(fragment))
+                && others.iter().any(|(other, _)| other.overlap(fragment) > 0);
         }
         Some(marked.into())
     }
