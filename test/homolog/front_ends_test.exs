@@ -4,7 +4,7 @@ defmodule Homolog.FrontEndsTest do
   import ExUnit.CaptureIO
   import Homolog.Test.Project
 
-  alias Homolog.Test.Editor
+  alias Homolog.Test.{Editor, Git}
 
   @files %{
     "lib/a.ex" => module("A", large() <> "\n" <> small()),
@@ -53,7 +53,15 @@ defmodule Homolog.FrontEndsTest do
 
     defp credo(settings, arguments, changes \\ %{}) do
       config = ~s(%{configs: [%{name: "default", #{settings}}]})
-      folder = @files |> Map.merge(changes) |> Map.put(".credo.exs", config) |> write()
+
+      @files
+      |> Map.merge(changes)
+      |> Map.put(".credo.exs", config)
+      |> write()
+      |> credo_in(arguments)
+    end
+
+    defp credo_in(folder, arguments) do
       paths = for app <- ~w(credo bunt jason), do: ["-pa", Application.app_dir(:"#{app}", "ebin")]
       start = "Mix.start(); Credo.CLI.main(System.argv())"
       new_vm(List.flatten(paths) ++ ["-e", start, "--" | arguments], cd: folder)
@@ -85,6 +93,36 @@ defmodule Homolog.FrontEndsTest do
       assert places.(issues("plugins: [{Homolog.Credo, [priority: :low]}]")) == []
       disabled = "# credo:disable-for-this-file Homolog.Credo\n" <> @files["lib/c.ex"]
       refute List.keymember?(places.(issues(@plugin, %{"lib/c.ex" => disabled})), "lib/c.ex", 0)
+    end
+
+    test "it checks the tests where its paths have them" do
+      issues =
+        issues(~s(plugins: [{Homolog.Credo, [paths: ["lib", "test"]]}]), %{
+          "test/c_test.exs" => small()
+        })
+
+      assert {"test/c_test.exs", 1} in issues["Homolog.Credo"]
+    end
+
+    test "it keeps to --working-dir, and reads the config there" do
+      files = Map.put(@files, ".credo.exs", ~s(%{configs: [%{name: "default", #{@plugin}}]}))
+      files = Map.new(files, fn {path, text} -> {"app/#{path}", text} end)
+      folder = files |> Map.put("lib/outside.ex", small()) |> write()
+      {out, _status} = credo_in(folder, ~w(--working-dir app --format oneline --only Homolog))
+      assert length(Regex.scan(~r/Duplicate code/, out)) == length(@places)
+      refute out =~ ~r/outside|generated/
+    end
+
+    test "its diff adds only what a change has pasted" do
+      config = ~s(%{configs: [%{name: "default", checks: %{enabled: [{Homolog.Credo, []}]}}]})
+
+      Git.in_repository(Map.put(@files, ".credo.exs", config), fn ->
+        change(%{"lib/c.ex" => "# Moved down.\n" <> @files["lib/c.ex"]})
+        assert {_out, 0} = credo_in(".", ~w(diff HEAD))
+        change(%{"lib/d.ex" => module("D", small())})
+        assert {out, 2} = credo_in(".", ~w(diff HEAD))
+        assert out =~ "lib/d.ex:2"
+      end)
     end
 
     test "it explains an issue" do

@@ -12,7 +12,7 @@ defmodule Homolog.Test.Editor do
   end
 
   @doc "Starts a server in `folder`, and initializes it."
-  def start(folder) do
+  def start(folder, capabilities \\ %{}) do
     [program | arguments] = command()
 
     options = [
@@ -22,7 +22,13 @@ defmodule Homolog.Test.Editor do
     ]
 
     port = Port.open({:spawn_executable, program}, [:binary, :exit_status | options])
-    tell(port, id: 1, method: "initialize", params: [rootUri: Paths.uri(folder)])
+
+    tell(port,
+      id: 1,
+      method: "initialize",
+      params: [rootUri: Paths.uri(folder), capabilities: capabilities]
+    )
+
     assert %{"id" => 1, "result" => %{"capabilities" => _}} = next(port)
     port
   end

@@ -36,7 +36,7 @@ defmodule Homolog.Clones.CLI do
   """
   @spec accept!([Path.t()], keyword(), String.t() | nil) :: {Workspace.t(), String.t()}
   def accept!(paths, options, only) do
-    config = configure!(paths, options)
+    config = configure!(paths, options, updating: true)
     unless config.baseline, do: raise(ArgumentError, "--update-baseline needs --baseline FILE")
     workspace = load!(config)
     id = only && clone!(elem(Workspace.snapshot(workspace), 0), only).id
@@ -44,8 +44,8 @@ defmodule Homolog.Clones.CLI do
     {Workspace.gate(workspace, baseline: text), text}
   end
 
-  defp configure!(paths, options) do
-    config = Config.load!(paths, options, name: &Options.flag/1)
+  defp configure!(paths, options, own \\ []) do
+    config = Config.load!(paths, options, [name: &Options.flag/1] ++ own)
     Enum.each(config.notes ++ misplaced_compiler(), &Command.say/1)
     config
   end

@@ -18,17 +18,19 @@ defmodule Homolog.Clones.Config do
   Raises `ArgumentError` on a wrong option. `config:` names another config file, or none with `false`.
 
   `own` may have a function that gives the `:name` of an option in a message, and the `:folder` of
-  the project, if that is not the working folder. The result has `:notes` for the user.
+  the project, if that is not the working folder. `:updating` is set if the baseline is to be
+  written anew. The result has `:notes` for the user.
   """
-  @spec load!([Path.t()], keyword(), name: (atom() -> atom() | String.t()), folder: Path.t()) ::
-          t()
+  @spec load!([Path.t()], keyword(), keyword()) :: t()
   def load!(paths, options, own \\ []) do
     {name, folder} = {own[:name] || (& &1), own[:folder] || Paths.working_folder()}
     root = ConfigFile.root(folder)
     options = Options.keyword!(options)
-    file = Keyword.get_lazy(options, :config, fn -> ConfigFile.find(folder, root) end)
+    found = ConfigFile.find(folder, root)
+    held_back? = !own[:updating] and ExDNA.postdates?(found, options[:baseline])
+    file = Keyword.get(options, :config, not held_back? && found)
     {options, unused} = options |> Keyword.delete(:config) |> ExDNA.translate()
-    {stored, unused_keys} = from_file!(file, file != ConfigFile.find(folder, root))
+    {stored, unused_keys} = from_file!(file, file != found)
 
     given = options |> validate!(name) |> rebase(folder, false)
     given = if paths == [], do: given, else: Map.merge(given, validate!([paths: paths], name))
@@ -37,6 +39,8 @@ defmodule Homolog.Clones.Config do
     given = if ex_dna?, do: Map.merge(ExDNA.defaults(given, folder), given), else: given
 
     notes = [
+      held_back? &&
+        "#{found} is passed over until --update-baseline, since the baseline was written without it.",
       ex_dna? && "Read #{file}, with ExDNA's defaults. A .homolog.exs takes its place.",
       unused_keys != [] && "#{file}: #{passed_over(unused_keys)}",
       unused != [] && passed_over(Enum.map(unused, name))

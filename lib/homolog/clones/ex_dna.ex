@@ -23,6 +23,15 @@ defmodule Homolog.Clones.ExDNA do
   @spec file() :: String.t()
   def file, do: ".ex_dna.exs"
 
+  @doc "Whether `config` is its config, and `baseline` is of version 1, for which none was read."
+  @spec postdates?(Path.t() | nil, term()) :: boolean()
+  def postdates?(config, baseline) do
+    with true <- is_binary(baseline) and config != nil and Path.basename(config) == file(),
+         {:ok, text} <- Homolog.Source.Reader.read(baseline),
+         do: text =~ ~r/"schema_version":\s*1\b/,
+         else: (_other -> false)
+  end
+
   @doc "Its flags that Homolog has no option for."
   @spec switches() :: keyword()
   def switches, do: Keyword.drop(@passed_over, [:parse_timeout, :cache_path])

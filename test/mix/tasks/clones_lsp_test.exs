@@ -95,6 +95,30 @@ defmodule Mix.Tasks.Clones.LspTest do
     assert diagnostics(port, path) == []
   end
 
+  test "a project that is opened through a link keeps that spelling", context do
+    File.ln_s!(context.folder, link = Path.join(write(%{}), "link"))
+    port = start(link)
+    assert [found] = edit(port, "didOpen", "#{link}/lib/b.ex", File.read!(context.b))
+    assert [%{"location" => %{"uri" => uri}}] = found["relatedInformation"]
+    assert Homolog.Paths.from_uri(uri) == "#{link}/lib/a é.ex"
+    assert edit(port, "didChange", "#{link}/lib/b.ex", ":other") == []
+  end
+
+  test "asks to be told of files, and drops a copy that is deleted on disk", %{b: b} = context do
+    port = start(context.folder, workspace: [didChangeWatchedFiles: [dynamicRegistration: true]])
+    tell(port, method: "initialized")
+    assert %{"method" => "client/registerCapability", "id" => id, "params" => params} = next(port)
+    assert [%{"registerOptions" => %{"watchers" => [files | _]}}] = params["registrations"]
+    assert files["globPattern"] =~ ".heex"
+    tell(port, ~s({"jsonrpc": "2.0", "id": "#{id}", "result": null}))
+    assert [_] = diagnostics(port, b)
+
+    File.rm!(context.a)
+    changes = [[uri: Homolog.Paths.uri(context.a), type: 3]]
+    tell(port, method: "workspace/didChangeWatchedFiles", params: [changes: changes])
+    assert diagnostics(port, b) == []
+  end
+
   test "columns count UTF-16 units", %{b: b} = context do
     text = module("B", ~s(@x "😀é"; ) <> small())
     assert [found] = context.folder |> start() |> edit("didOpen", b, text)

@@ -55,6 +55,20 @@ defmodule Mix.Tasks.ClonesTest do
     end)
   end
 
+  test "--help lists the flags" do
+    assert %{status: 0, out: out} = scan(%{}, ["--help"])
+    assert out =~ "--min-mass"
+  end
+
+  test "a dumb terminal gets no colour" do
+    before = Application.get_env(:elixir, :ansi_enabled)
+    on_exit(fn -> Application.put_env(:elixir, :ansi_enabled, before) end)
+    Application.put_env(:elixir, :ansi_enabled, true)
+    out = &with_env([{"TERM", &1}, {"NO_COLOR", nil}], fn -> scan(@pair, ["lib"]).out end)
+    assert out.("xterm") =~ "\e["
+    refute out.("dumb") =~ "\e["
+  end
+
   test "the status is 0 within the budget" do
     assert scan(@pair, ~w(lib --max-clones 1)).status == 0
     assert %{status: 0, out: "No clones in 1 file (8 lines).\n"} = scan(@pair, ["lib/a.ex"])

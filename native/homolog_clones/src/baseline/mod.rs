@@ -46,15 +46,18 @@ impl Default for Baseline {
     }
 }
 
+/// The module and the function of a copy, as one word.
+pub(crate) fn owner(Fragment { module, function, .. }: &Fragment) -> String {
+    let names = [module, function].into_iter().flatten().map(|it| it.replace(' ', "_"));
+    names.reduce(|module, function| format!("{module}.{function}")).unwrap_or(NO_OWNER.into())
+}
+
 impl Entry {
     /// `file_of` gives the file of a place for the name of a document.
     pub(crate) fn of(corpus: Corpus, family: &Family, file_of: impl Fn(&str) -> String) -> Self {
-        let copy = |Fragment { document, module, function, span, .. }: &Fragment| {
-            let owner = [module, function].into_iter().flatten().map(|it| it.replace(' ', "_"));
-            let owner = owner.reduce(|module, function| format!("{module}.{function}"));
-            let place =
-                format!("{} {}", file_of(&document.name), owner.as_deref().unwrap_or(NO_OWNER));
-            (place, Grains::of_whole(&corpus.cut(*span)).encode())
+        let copy = |it: &Fragment| {
+            let place = format!("{} {}", file_of(&it.document.name), owner(it));
+            (place, Grains::of_whole(&corpus.cut(it.span)).encode())
         };
         Self::of_copies(family.id.clone(), family.fragments.iter().map(copy).collect())
     }
@@ -86,7 +89,7 @@ impl Entry {
     }
 
     /// The file and the owner of a copy.
-    fn place(&self, copy: usize) -> (&str, &str) {
+    pub(crate) fn place(&self, copy: usize) -> (&str, &str) {
         let place = self.places.get(copy).or(self.places.last()).map_or("", String::as_str);
         // In version 1, what follows the last space is an owner unless it ends as a file does.
         let is_owner = |last: &str| {

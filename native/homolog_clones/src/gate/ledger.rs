@@ -10,10 +10,10 @@ use super::grains::{Grain, Grains};
 use super::growth::{MIN_ADDITION, Match, Standing, share};
 use super::remains::Remains;
 use crate::Family;
-use crate::baseline::Entry;
+use crate::baseline::{Entry, owner};
 use crate::coverage::Coverage;
 use crate::span::{Corpus, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -49,7 +49,7 @@ struct Claim<'l> {
     own: Option<usize>,
     files: Vec<String>,
     /// The numbers of its fragments. Those inside a larger family come first: if a pasted copy
-    /// took their seat, they would pass without one.
+    /// took their seat, they would pass without one. Then come those in a function that had a copy.
     order: Vec<usize>,
     standings: Vec<Standing>,
     portions: OnceCell<Vec<Vec<Portion>>>,
@@ -108,17 +108,22 @@ fn claims<'l>(
     file_of: impl Fn(&str) -> String,
 ) -> Vec<Claim<'l>> {
     let by_id: FxHashMap<_, _> = entries.iter().map(|entry| entry.id.as_str()).zip(0..).collect();
+    let places = entries.iter().flat_map(|it| (0..it.files().count()).map(|copy| it.place(copy)));
+    let places = FxHashSet::from_iter(places);
     let (mut families, mut larger) = (Vec::from_iter(families), Coverage::default());
     families.sort_by_key(|family| (Reverse(family.mass), &family.id));
     let claim = |family: &'l Arc<Family>| {
         let fragments = &family.fragments;
         let mut order = Vec::from_iter(0..fragments.len());
-        order.sort_by_cached_key(|&number| !larger.holds(&fragments[number]));
+        let files: Vec<_> = fragments.iter().map(|it| file_of(&it.document.name)).collect();
+        order.sort_by_cached_key(|&it| {
+            (!larger.holds(&fragments[it]), !places.contains(&(&files[it], &owner(&fragments[it]))))
+        });
         larger.extend(fragments);
         Claim {
             family,
             own: by_id.get(family.id.as_str()).copied(),
-            files: fragments.iter().map(|it| file_of(&it.document.name)).collect(),
+            files,
             order,
             standings: vec![Standing::Unknown; fragments.len()],
             portions: OnceCell::new(),
