@@ -129,6 +129,22 @@ defmodule Homolog.Clones.GatesTest do
     )
   end
 
+  test "within a file, the copy in a new function is the new one" do
+    file =
+      &%{
+        "lib/a.ex" =>
+          module(
+            "A",
+            Enum.map_join(&1, "\n", fn it -> String.replace(large(), "checkout", it) end)
+          )
+      }
+
+    for names <- [~w(new a b), ~w(a new b), ~w(a b new)],
+        run <- runs(file.(~w(a b)), file.(names)) do
+      assert Regex.scan(~r/A\.(\w+).*\(new\)/, run.out, capture: :all_but_first) == [["new"]]
+    end
+  end
+
   test "an edit of two of three copies in one file passes" do
     copy = &String.replace(&2, "checkout", &1)
     edited = String.replace(large(), "Coupons", "Vouchers")

@@ -48,8 +48,8 @@ struct Claim<'l> {
     family: &'l Family,
     own: Option<usize>,
     files: Vec<String>,
-    /// The numbers of its fragments. Those inside a larger family come first: if a pasted copy
-    /// took their seat, they would pass without one. Then come those in a function that had a copy.
+    /// The numbers of its fragments. Those in a function that had a copy come first, and then
+    /// those inside a larger family: if a pasted copy took their seat, they would pass without one.
     order: Vec<usize>,
     standings: Vec<Standing>,
     portions: OnceCell<Vec<Vec<Portion>>>,
@@ -117,7 +117,7 @@ fn claims<'l>(
         let mut order = Vec::from_iter(0..fragments.len());
         let files: Vec<_> = fragments.iter().map(|it| file_of(&it.document.name)).collect();
         order.sort_by_cached_key(|&it| {
-            (!larger.holds(&fragments[it]), !places.contains(&(&files[it], &owner(&fragments[it]))))
+            (!places.contains(&(&files[it], &owner(&fragments[it]))), !larger.holds(&fragments[it]))
         });
         larger.extend(fragments);
         Claim {
@@ -132,20 +132,19 @@ fn claims<'l>(
     families.into_iter().map(claim).collect()
 }
 
-/// Makes known each copy that lies inside known ones, but for less than an addition.
+/// Makes known each copy that lies inside known ones, but for less than an addition. A lighter family
+/// that has an unknown copy excuses nothing, since the wrong ones may have got its seats.
 fn excuse_parts(claims: &mut [Claim]) {
-    let mut known = Coverage::default();
-    for Claim { family, standings, .. } in claims.iter() {
-        let seated =
-            family.fragments.iter().zip(standings).filter(|(_, it)| **it == Standing::Known);
-        known.extend(seated.map(|(fragment, _)| fragment));
-    }
+    let whole = claims.iter().filter(|it| it.waiting().is_empty());
+    let mut known = Coverage::from_iter(whole.flat_map(|it| &it.family.fragments));
     for Claim { family, standings, .. } in claims {
         for (fragment, standing) in family.fragments.iter().zip(standings) {
             let bytes = fragment.bytes.bytes().len().max(1) as f64;
             let outside =
                 f64::from(fragment.mass) * (1.0 - f64::from(known.covered(fragment)) / bytes);
-            if known.holds(fragment) && outside < MIN_ADDITION {
+            if *standing == Standing::Known {
+                known.extend([fragment]);
+            } else if known.holds(fragment) && outside < MIN_ADDITION {
                 *standing = Standing::Known;
             }
         }
