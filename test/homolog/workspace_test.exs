@@ -199,7 +199,7 @@ defmodule Homolog.WorkspaceTest do
         workspace = Workspace.open(["lib"], [cache: false] ++ options)
 
         Enum.reduce(1..40, by_id(Workspace.report(workspace).clones), fn _step, known ->
-          known = Enum.reduce(change(workspace), known, &follow/2)
+          known = Enum.reduce(random_change(workspace), known, &follow/2)
           report = Workspace.report(workspace)
           assert report == Clones.analyze(["lib"], [cache: false] ++ options)
           assert report == Clones.analyze(["lib"], [cache_dir: "cache"] ++ options)
@@ -227,7 +227,7 @@ defmodule Homolog.WorkspaceTest do
   end
 
   # Changes the disk, and tells the workspace in one of the two ways.
-  defp change(workspace) do
+  defp random_change(workspace) do
     new = "lib/#{Enum.random(~w(. deep))}/#{:rand.uniform(5)}.ex"
     old = Enum.random(Path.wildcard("lib/**/*.ex") ++ [new])
     text = with {:ok, text} <- File.read(old), do: text, else: (_ -> module("New", large()))
