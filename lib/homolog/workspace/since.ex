@@ -23,14 +23,27 @@ defmodule Homolog.Workspace.Since do
 
     today = Map.new(Native.blob_ids(state, batch))
 
-    tree =
-      tree!(top, merge_base!(top, ref), fn -> Enum.map(Map.keys(today), &real(&1, scope)) end)
-
+    scanned = fn -> Enum.map(Map.keys(today), &real(&1, scope)) end
+    tree = tree!(top, merge_base!(top, ref), scanned)
     earlier = by_name(tree, state, scope, today, top)
     added = for {name, _id} <- today, not is_map_key(earlier, name), do: name
     Enum.each(added, &check_inside!(real(&1, scope), &1, top))
     changed = Enum.reject(earlier, fn {name, {_repository, id}} -> today[name] == id end)
-    Enum.map(added, &{&1, nil}) ++ read!(changed ++ moved_in(tree, added, earlier))
+    changed = without_sparse(changed, today, scope, top)
+    Enum.map(added, &{&1, nil}) ++ read!(changed ++ moved_in(tree, added, earlier, scope))
+  end
+
+  # A file that a sparse checkout leaves out has not been deleted.
+  defp without_sparse(changed, today, scope, top) do
+    gone? = fn {name, _blob} -> not is_map_key(today, name) end
+    listing = if Enum.any?(changed, gone?), do: Git.ask(top, ~w(ls-files -t -z))
+
+    sparse =
+      for "S " <> path <- :binary.split(listing || "", <<0>>, [:global]),
+          into: MapSet.new(),
+          do: top <> "/" <> path
+
+    Enum.reject(changed, &(gone?.(&1) and real(elem(&1, 0), scope) in sparse))
   end
 
   # The repository is that of the scanned folders, although some of their files may be in a submodule.
@@ -79,16 +92,30 @@ defmodule Homolog.Workspace.Since do
     Enum.reduce(entries, %{}, fn
       {path, :submodule, id}, tree ->
         folder = top <> "/" <> path
-        has_scanned? = Enum.any?(scanned.(), &String.starts_with?(&1, folder <> "/"))
 
-        if has_scanned? and File.exists?(folder <> "/.git"),
-          do: Map.merge(tree, tree!(folder, id, scanned)),
-          else: tree
+        case checkout(folder, id, top, scanned.()) do
+          nil -> tree
+          found -> Map.merge(tree, tree!(found, id, scanned))
+        end
 
       {path, kind, id}, tree ->
         Map.put(tree, top <> "/" <> path, {kind, {top, id}})
     end)
   end
+
+  # Where the submodule that was in `folder` is checked out today, if the scan has files there.
+  defp checkout(folder, id, top, scanned) do
+    folders = scanned |> Enum.flat_map(&folders(Path.dirname(&1), top)) |> Enum.uniq()
+    candidates = if File.exists?(folder), do: Enum.filter(folders, &(&1 == folder)), else: folders
+    Enum.find(candidates, &(File.exists?(&1 <> "/.git") and (&1 == folder or Git.commit(&1, id))))
+  end
+
+  defp folders(folder, top),
+    do:
+      if(String.starts_with?(folder, top <> "/"),
+        do: [folder | folders(Path.dirname(folder), top)],
+        else: []
+      )
 
   # The files of `tree` that a scan would have taken, under the names that it gives them today.
   defp by_name(tree, state, scope, today, top) do
@@ -150,16 +177,51 @@ defmodule Homolog.Workspace.Since do
     end
   end
 
-  # Files that have been moved into the scan from elsewhere, as when a project gets another folder.
-  defp moved_in(_tree, [], _earlier), do: []
+  # Where a scanned folder is new as a whole, the files of the folder that it was moved from.
+  defp moved_in(_tree, [], _earlier, _scope), do: []
 
-  defp moved_in(tree, added, earlier) do
-    {wanted, known} = {MapSet.new(added, &Path.basename/1), MapSet.new(Map.values(earlier))}
+  defp moved_in(tree, added, earlier, scope) do
+    [added, known] =
+      for names <- [added, Map.keys(earlier)],
+          do: Enum.map(names, &Paths.expand(&1, scope.folder))
 
-    for {path, {:file, blob}} <- tree,
-        Path.basename(path) in wanted,
-        blob not in known and not File.exists?(path),
-        do: {Paths.valid(path), blob}
+    for {roots, _globs, extensions} <- scope.walks,
+        root <- roots,
+        root = Paths.expand(root, scope.folder) <> "/",
+        not Enum.any?(known, &String.starts_with?(&1, root)),
+        gone =
+          for(
+            {path, {:file, _}} <- tree,
+            Path.extname(path) in extensions,
+            not File.exists?(path),
+            do: path
+          ) -- known,
+        origin =
+          origin(
+            gone,
+            for(
+              path <- added,
+              String.starts_with?(path, root),
+              do: "/" <> Path.relative_to(path, root)
+            )
+          ),
+        path <- gone,
+        String.starts_with?(path, origin <> "/"),
+        uniq: true,
+        do: {Paths.valid(path), elem(tree[path], 1)}
+  end
+
+  # The folder under which most of the paths that are `gone` end as one of `endings` does.
+  defp origin(gone, endings) do
+    by_name = Enum.group_by(endings, &Path.basename/1)
+
+    folders =
+      for path <- gone,
+          ending <- by_name[Path.basename(path)] || [],
+          String.ends_with?(path, ending),
+          do: String.replace_suffix(path, ending, "")
+
+    folders |> Enum.frequencies() |> Enum.max_by(&elem(&1, 1), fn -> {nil, 0} end) |> elem(0)
   end
 
   defp read!(files) do

@@ -2,6 +2,7 @@
 
 use crate::Fragment;
 use crate::span::FileId;
+use homolog_core::source::ByteRange;
 use std::collections::BTreeMap;
 
 /// Disjoint stretches, each as its end under its file and its start.
@@ -9,9 +10,8 @@ use std::collections::BTreeMap;
 pub struct Coverage(BTreeMap<(FileId, u32), u32>);
 
 impl Coverage {
-    /// The start and the end of each stretch that overlaps `fragment`.
-    fn overlapping(&self, fragment: &Fragment) -> impl Iterator<Item = (u32, u32)> {
-        let (file, bytes) = (fragment.span.file, fragment.bytes);
+    /// The start and the end of each stretch that overlaps `bytes`.
+    fn overlapping(&self, file: FileId, bytes: ByteRange) -> impl Iterator<Item = (u32, u32)> {
         let earlier = self.0.range((file, 0)..(file, bytes.end)).rev();
         earlier
             .map(|(&(_, start), &end)| (start, end))
@@ -21,9 +21,13 @@ impl Coverage {
     /// How many bytes of `fragment` are covered.
     pub fn covered(&self, fragment: &Fragment) -> u32 {
         let bytes = fragment.bytes;
-        self.overlapping(fragment)
+        self.overlapping(fragment.span.file, bytes)
             .map(|(start, end)| end.min(bytes.end) - start.max(bytes.start))
             .sum()
+    }
+
+    pub fn holds_all(&self, file: FileId, bytes: ByteRange) -> bool {
+        self.overlapping(file, bytes).any(|(start, end)| start <= bytes.start && bytes.end <= end)
     }
 
     /// Whether three quarters of `fragment` are covered.
@@ -36,7 +40,7 @@ impl<'f> Extend<&'f Fragment> for Coverage {
     fn extend<I: IntoIterator<Item = &'f Fragment>>(&mut self, fragments: I) {
         for fragment in fragments {
             let (file, mut joined) = (fragment.span.file, fragment.bytes);
-            for (start, end) in self.overlapping(fragment).collect::<Vec<_>>() {
+            for (start, end) in self.overlapping(file, joined).collect::<Vec<_>>() {
                 self.0.remove(&(file, start));
                 (joined.start, joined.end) = (joined.start.min(start), joined.end.max(end));
             }

@@ -122,6 +122,31 @@ defmodule Homolog.Clones.BaselineTest do
       end)
     end
 
+    test "of some files allows no more copies than there are, after a rename" do
+      accepted(copies(large(), ~w(a sea/b sea/c)), fn ->
+        renamed = String.replace(large(), "Coupons", "Vouchers")
+        change(copies(renamed, ~w(a sea/b sea/c)))
+        update("lib/sea")
+        assert %{status: 0} = scan()
+        change(copies(renamed, ~w(d)))
+        assert %{status: 1} = scan()
+      end)
+    end
+
+    test "keeps both reasons where two clones become one" do
+      accepted(Map.merge(copies(small(), ~w(a b)), copies(large(), ~w(c d))), fn ->
+        File.write!(
+          "accepted.json",
+          String.replace(File.read!("accepted.json"), ~r/"id": ("\w+")/, ~s(\\0, "reason": \\1))
+        )
+
+        reasons = Enum.map(entries(), & &1["reason"])
+        change(Map.merge(copies("#{small()}\n#{large()}", ~w(a b)), copies("", ~w(c d))))
+        update()
+        assert [%{"reason" => ^reasons}] = entries()
+      end)
+    end
+
     test "with --only accepts one clone" do
       in_repository(Map.merge(copies(small(), ~w(a b)), copies(large(), ~w(c d))), fn ->
         [first, second] = Enum.map(Homolog.Clones.analyze("lib").clones, & &1.id)

@@ -85,7 +85,8 @@ defmodule Homolog.Clones.ConfigTest do
     @edited String.replace(large(), "  rate =", "  log(user)\n  rate =")
     @beyond_its_defaults %{
       "lib/a.ex" => module("A", large() <> "\ndef a, do: 1\n" <> small()),
-      "lib/b.ex" => module("B", String.replace(@edited, ["0.2", "== 0", "(1"], &"#{&1}5")),
+      "lib/b.ex" =>
+        module("B", String.replace(@edited, ["0.2", "== 0", "(1", ":declined"], &"#{&1}5")),
       "lib/c.ex" => module("C", String.replace(small(), "30", "60")),
       "lib/d.heex" => card(),
       "lib/e.heex" => card(),

@@ -95,6 +95,19 @@ defmodule Homolog.Clones.GatesTest do
     assert_passes(Map.put(pair(large()), "lib/c.ex", module("C", large())), %{"lib/c.ex" => nil})
   end
 
+  test "removing the code between two clones passes, as does a move that adds a small function to one" do
+    between =
+      &%{
+        "lib/a.ex" => module("A", "#{small()}\n#{&1}\n#{@ship}"),
+        "lib/b.ex" => module("B", "#{small()}\n#{&2}\n#{@ship}")
+      }
+
+    assert_passes(between.(large(), @other), between.("", ""))
+    label = "def label(item), do: {item.kind, [item.name, item.size, item.colour], item.id}"
+    apart = %{"lib/a.ex" => module("A", "#{label}\n#{@other}\n#{large()}")}
+    assert_passes(Map.merge(pair("#{large()}\n#{label}"), apart), pair("#{large()}\n#{label}"))
+  end
+
   test "one more copy fails, however it is renamed and wherever it is" do
     for copy <- [large(), String.replace(large(), ["subtotal", "Coupons", "card"], &"#{&1}2")] do
       assert_fails(pair(large()), %{"lib/c.ex" => module("C", copy)}, "lib/c.ex:2")

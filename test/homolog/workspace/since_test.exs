@@ -179,6 +179,9 @@ defmodule Homolog.Workspace.SinceTest do
         assert reported() == @pasted
         change(%{"lib/d.ex" => nil, "lib/0/second.ex" => small()})
         assert reported() == [new: ["lib/0/second.ex", "lib/c.ex"]]
+        change(%{"lib/0/second.ex" => nil})
+        git(~w(mv lib/0 lib/vendor))
+        assert reported() == []
       end)
     end
 
@@ -221,12 +224,37 @@ defmodule Homolog.Workspace.SinceTest do
       started(fn ->
         File.mkdir_p!("apps/shop")
         git(~w(mv lib apps/shop/lib))
+        git(~w(mv apps/shop/lib/a.ex apps/shop/lib/renamed.ex))
 
         File.cd!("apps/shop", fn ->
           assert reported() == []
           change(@paste)
           assert reported() == @pasted
         end)
+      end)
+    end
+
+    test "where a copy is not checked out, or was deleted outside the scan" do
+      started(Map.put(@files, "old/d.ex", @paste["lib/d.ex"]), fn ->
+        git(~w(update-index --skip-worktree lib/a.ex))
+        change(%{"lib/a.ex" => nil, "lib/e.ex" => large()})
+        assert reported() == [new: ["lib/b é.ex", "lib/e.ex"]]
+        change(Map.merge(@paste, %{"lib/e.ex" => nil, "old/d.ex" => nil}))
+        assert reported() == @pasted
+      end)
+    end
+
+    test "where deleted files had all the pieces of a paste" do
+      [head, source | stages] = small() |> String.split("\n") |> Enum.drop(-1)
+
+      pieces =
+        for {stage, n} <- Enum.with_index(stages),
+            into: %{},
+            do: {"lib/#{n}.ex", "#{head}\n#{source}\n#{stage}\nend"}
+
+      started(Map.merge(@files, pieces), fn ->
+        change(Map.merge(@paste, Map.new(pieces, fn {path, _text} -> {path, nil} end)))
+        assert reported() == @pasted
       end)
     end
 

@@ -5,7 +5,9 @@ mod format;
 use crate::gate::{Grains, first_edition};
 use crate::span::Corpus;
 use crate::{Edition, Family, Fragment};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 /// Stands for the owner of a place that has none.
 const NO_OWNER: &str = "-";
@@ -28,7 +30,7 @@ pub struct Entry {
     pub copies: u32,
     /// The team's own words. Nothing but an update looks at them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub reason: Option<serde_json::Value>,
+    pub reason: Option<Value>,
     /// For each copy its file, a space and its owner. Version 1 has each place once, and may lack the owner.
     #[serde(default)]
     places: Vec<String>,
@@ -73,19 +75,47 @@ impl Entry {
         Self { id, copies: places.len() as u32, reason: None, places, code, content: None }
     }
 
+    /// Its place and its code.
+    fn copy(&self, number: usize) -> (String, String) {
+        let (file, owner) = self.place(number);
+        (format!("{file} {owner}"), self.grains(number).encode())
+    }
+
     /// With the copies of `earlier` whose files are `kept`. Both must be of one family.
     pub(crate) fn with_copies_of(self, earlier: &Self, kept: impl Fn(&str) -> bool) -> Self {
-        let copy = |entry: &Self, number: usize| {
-            let (file, owner) = entry.place(number);
-            (format!("{file} {owner}"), entry.grains(number).encode())
-        };
-        let old = earlier
-            .files()
-            .enumerate()
-            .filter(|(_, file)| kept(file))
-            .map(|(it, _)| copy(earlier, it));
-        let copies = (0..self.places.len()).map(|it| copy(&self, it)).chain(old).collect();
+        let old = earlier.files().enumerate().filter(|(_, file)| kept(file));
+        let copies = (0..self.places.len())
+            .map(|it| self.copy(it))
+            .chain(old.map(|it| earlier.copy(it.0)))
+            .collect();
         Self { reason: self.reason, ..Self::of_copies(self.id, copies) }
+    }
+
+    /// None if no copy is left.
+    pub(crate) fn without_copies(self, gone: &FxHashSet<usize>) -> Option<Self> {
+        if gone.is_empty() {
+            return Some(self);
+        }
+        let left: Vec<_> = (0..self.files().count())
+            .filter(|it| !gone.contains(it))
+            .map(|it| self.copy(it))
+            .collect();
+        (!left.is_empty()).then(|| Self { reason: self.reason, ..Self::of_copies(self.id, left) })
+    }
+
+    /// Two different reasons become a list.
+    pub(crate) fn add_reason(&mut self, other: Option<Value>) {
+        let parts = |it: Value| if let Value::Array(parts) = it { parts } else { vec![it] };
+        self.reason = match (self.reason.take(), other) {
+            (Some(own), Some(other)) if own != other => {
+                let mut all = parts(own);
+                let more: Vec<_> =
+                    parts(other).into_iter().filter(|it| !all.contains(it)).collect();
+                all.extend(more);
+                Some(all.into())
+            }
+            (own, other) => own.or(other),
+        };
     }
 
     /// The file and the owner of a copy.

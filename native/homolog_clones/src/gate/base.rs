@@ -1,16 +1,12 @@
 //! A project as it was at the merge base, which `--since` holds today's findings against.
 
-use super::copies::portions;
+use super::balance::Balance;
 use super::grains::Grains;
 use crate::baseline::Entry;
-use crate::{Document, Family, Fragment, Index};
+use crate::{Document, Fragment, Index};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-
-/// A change has made a copy if it added this share of its names and of its shapes, or so many of each.
-const MIN_ADDED_SHARE: f64 = 0.25;
-const MIN_ADDED_GRAINS: usize = 8;
 
 pub struct Base {
     pub(super) entries: Vec<Entry>,
@@ -47,26 +43,18 @@ impl Base {
         self.files.extend(files);
     }
 
-    /// The grains that the project has more of than it had. Moved code adds none.
-    pub(super) fn added(&self, index: &Index) -> Grains {
-        let today: Vec<_> =
-            self.files.par_iter().filter_map(|(name, _)| earlier(index, name)).collect();
-        let before = Grains::sum(self.files.values().flatten().map(|it| &it.grains));
-        Grains::sum(today.iter().map(|it| &it.grains)).without(&before)
-    }
-
-    /// Whether the change wrote any copy of `family`. If it only renamed, moved or removed code, it
-    /// may have made two places alike, but it copied nothing.
-    pub(super) fn was_written(&self, index: &Index, family: &Family, added: &Grains) -> bool {
-        let copies = portions(index.corpus(), family);
-        family.fragments.iter().zip(copies).any(|(fragment, portions)| {
-            let shared = Grains::sum(portions.iter().map(|portion| &portion.grains));
-            let is_much = |(new, all): (usize, usize)| {
-                new >= MIN_ADDED_GRAINS || new as f64 >= MIN_ADDED_SHARE * all as f64
-            };
-            self.has_changed(&fragment.document)
-                && shared.common(added).sizes().into_iter().zip(shared.sizes()).all(is_much)
-        })
+    pub(super) fn balance(&self, index: &Index) -> Balance {
+        let of_file = |(name, before): (&'_ String, &Option<Earlier>)| {
+            let today = index.file(name).map(Grains::of_file).unwrap_or_default();
+            let before = before.as_ref().map(|it| it.grains.clone()).unwrap_or_default();
+            (name.clone(), today.without(&before), before.without(&today))
+        };
+        let files: Vec<_> = self.files.par_iter().map(of_file).collect();
+        let [gained, lost] =
+            [Grains::sum(files.iter().map(|it| &it.1)), Grains::sum(files.iter().map(|it| &it.2))];
+        let (added, removed) =
+            files.into_iter().map(|(name, added, removed)| ((name, added), removed)).unzip();
+        Balance { net: gained.without(&lost), added, removed }
     }
 
     fn has_changed(&self, document: &Document) -> bool {

@@ -127,6 +127,11 @@ impl Grains {
         [self.names.0.len(), self.shapes.0.len()]
     }
 
+    /// Its number of names and of shapes, each as a share of those in `whole`.
+    pub fn shares_of(&self, whole: &Self) -> [f64; 2] {
+        [0, 1].map(|bag| self.sizes()[bag] as f64 / whole.sizes()[bag].max(1) as f64)
+    }
+
     pub fn encode(&self) -> String {
         format!("{}.{}", self.names.encode(), self.shapes.encode())
     }

@@ -5,7 +5,7 @@ use super::grains::Grains;
 
 /// An addition of this mass could be a clone by itself.
 pub const MIN_ADDITION: f64 = 15.0;
-/// A large copy may grow by a tenth, up to this mass.
+/// A large copy may grow by a tenth, up to this mass. Any may gain whole functions below it.
 const MAX_ALLOWANCE: f64 = 30.0;
 /// Shapes recur by chance more than names do, so their share counts for this much less.
 const SHAPES_DISCOUNT: f64 = 0.25;
@@ -31,10 +31,17 @@ pub struct Match<'m> {
 
 impl Match<'_> {
     /// `least` is the share of the copy, and of each function in it, that must have been found.
-    pub fn standing(&self, least: f64) -> Standing {
+    pub fn standing(mut self, least: f64) -> Standing {
+        // A move can put a small function that was always there next to a clone in each of its files.
+        let is_unfound = |(_, share): &(&Portion, f64)| *share < least;
+        let unfound: f64 =
+            self.portions.iter().filter(|it| is_unfound(it)).map(|it| it.0.mass).sum();
+        if unfound < MAX_ALLOWANCE && !self.portions.iter().all(is_unfound) {
+            self.portions.retain(|it| !is_unfound(it));
+        }
         let total: f64 = self.portions.iter().map(|(portion, _)| portion.mass).sum();
         let found: f64 = self.portions.iter().map(|(portion, share)| portion.mass * share).sum();
-        let names: usize = self.portions.iter().map(|(portion, _)| portion.all_names).sum();
+        let names: usize = self.portions.iter().map(|(portion, _)| portion.all.sizes()[0]).sum();
         let growth = total * (1.0 - self.names_before as f64 / names.max(1) as f64);
         let allowance = (total / 10.0).clamp(MIN_ADDITION, MAX_ALLOWANCE);
 
@@ -58,7 +65,6 @@ impl Match<'_> {
 
 /// How much of `wanted` is in `found`, from 0 to 1, by its names or else by its shapes.
 pub fn share(found: &Grains, wanted: &Grains) -> f64 {
-    let [names, shapes] =
-        [0, 1].map(|bag| found.sizes()[bag] as f64 / wanted.sizes()[bag].max(1) as f64);
+    let [names, shapes] = found.shares_of(wanted);
     names.max(shapes - SHAPES_DISCOUNT * (1.0 - shapes))
 }

@@ -29,8 +29,8 @@ const MAX_SEATS_PER_PROBE: usize = 64;
 pub struct Judgement {
     /// By the id of a family, one for each of its fragments.
     pub standings: FxHashMap<String, Vec<Standing>>,
-    /// By entry, the ids of the families that took its seats, or that have grown out of them.
-    pub takers: Vec<Vec<String>>,
+    /// By entry, each copy whose seat a family took or has grown out of, with that family's id.
+    pub takers: Vec<Vec<(usize, String)>>,
     /// By entry, how many of its seats are spent or out of sight.
     pub needed: Vec<u32>,
 }
@@ -59,9 +59,11 @@ struct Ledger<'l> {
     corpus: Corpus<'l>,
     entries: &'l [&'l Entry],
     seats: Vec<Seat<'l>>,
-    takers: Vec<Vec<String>>,
+    takers: Vec<Vec<(usize, String)>>,
     /// By entry, the copies that have spent its seats.
     seated: Vec<Vec<Span>>,
+    /// The families that have kept their id and all their seats.
+    settled: Coverage,
     remains: Remains<'l>,
 }
 
@@ -88,9 +90,11 @@ pub fn judge(
     }
     let (takers, remains) = (vec![Vec::new(); entries.len()], Remains::new(corpus, &file_of));
     let seated = vec![Vec::new(); entries.len()];
-    let mut ledger = Ledger { corpus, entries, seats, takers, seated, remains };
+    let mut ledger =
+        Ledger { corpus, entries, seats, takers, seated, settled: Coverage::default(), remains };
     let mut claims = claims(entries, families, &file_of);
     ledger.seat_in_own_entries(&mut claims, true);
+    ledger.settled = wholly_known(&claims);
     ledger.seat_in_place(&mut claims);
     ledger.seat_in_own_entries(&mut claims, false);
     ledger.seat_moved(&mut claims);
@@ -135,8 +139,7 @@ fn claims<'l>(
 /// Makes known each copy that lies inside known ones, but for less than an addition. A lighter family
 /// that has an unknown copy excuses nothing, since the wrong ones may have got its seats.
 fn excuse_parts(claims: &mut [Claim]) {
-    let whole = claims.iter().filter(|it| it.waiting().is_empty());
-    let mut known = Coverage::from_iter(whole.flat_map(|it| &it.family.fragments));
+    let mut known = wholly_known(claims);
     for Claim { family, standings, .. } in claims {
         for (fragment, standing) in family.fragments.iter().zip(standings) {
             let bytes = fragment.bytes.bytes().len().max(1) as f64;
@@ -149,6 +152,10 @@ fn excuse_parts(claims: &mut [Claim]) {
             }
         }
     }
+}
+
+fn wholly_known(claims: &[Claim]) -> Coverage {
+    claims.iter().filter(|it| it.waiting().is_empty()).flat_map(|it| &it.family.fragments).collect()
 }
 
 impl Claim<'_> {
@@ -170,10 +177,8 @@ impl Ledger<'_> {
     }
 
     fn note_taker(&mut self, seat: usize, family: &Family) {
-        let takers = &mut self.takers[self.seats[seat].entry];
-        if takers.last() != Some(&family.id) {
-            takers.push(family.id.clone());
-        }
+        let Seat { entry, copy, .. } = self.seats[seat];
+        self.takers[entry].push((copy, family.id.clone()));
     }
 
     /// A family with the id of an entry has its code, so only the copies need counting.
@@ -209,7 +214,7 @@ impl Ledger<'_> {
         }
         for claim in claims {
             for number in claim.waiting() {
-                let Some(seats) = by_file.get(claim.files[number].as_str()) else { continue };
+                let seats = by_file.get(claim.files[number].as_str()).cloned().unwrap_or_default();
                 self.seat(claim, number, MIN_SHARE_IN_PLACE, |_| seats.clone());
             }
         }
@@ -262,13 +267,19 @@ impl Ledger<'_> {
         let mut heaviest = Vec::from_iter(wanted);
         heaviest.sort_by(|left, right| right.mass.total_cmp(&left.mass));
         let mut portions = Vec::new();
-        for portion @ Portion { grains, .. } in heaviest {
+        let mut names_before = 0;
+        for portion @ Portion { shared: grains, all, bytes, .. } in heaviest {
+            if self.settled.holds_all(span.file, *bytes) {
+                names_before += all.sizes()[0];
+                portions.push((portion, 1.0));
+                continue;
+            }
             let mut seats = candidates(grains);
             seats.retain(|&seat| !self.is_seated_beside(seat, span));
             let found = self.pay(claim.family, grains, seats, least, &mut lefts);
             portions.push((portion, share(&found, grains)));
         }
-        let names_before = lefts.keys().map(|&seat| self.left(seat).sizes()[0]).sum();
+        names_before += lefts.keys().map(|&seat| self.left(seat).sizes()[0]).sum::<usize>();
         let names_unused = lefts.values().map(|left: &Grains| left.sizes()[0]).sum();
         let standing = Match { portions, names_before, names_unused }.standing(least);
         for (seat, left) in lefts {

@@ -1,6 +1,7 @@
 //! Decides which findings are reported: those that a baseline does not accept, and under `--since`
 //! those that a change has made, enlarged or edited.
 
+mod balance;
 mod base;
 mod copies;
 pub(crate) mod first_edition;
@@ -73,11 +74,11 @@ impl Gate {
             verdict.standings =
                 ledger::judge(index.corpus(), &entries, families, str::to_owned, |_| false)
                     .standings;
-            let added = base.added(index);
+            let balance = base.balance(index);
             for family in families {
                 let standings =
                     verdict.standings.get_mut(&family.id).expect("each family is judged");
-                if !are_known(standings) && !base.was_written(index, family, &added) {
+                if !are_known(standings) && !balance.has_written(index.corpus(), family) {
                     standings.fill(Standing::Known);
                 }
             }

@@ -31,26 +31,21 @@ impl Gate {
         let takers = self.hold(index, &Vec::from_iter(&old.clones), families).takers;
         let is_unseen = |file: &str| sight.unseen.contains(file);
         let (mut kept, mut heirs) = (Vec::new(), Vec::new());
-        for (entry, takers) in old.clones.into_iter().zip(takers) {
-            let is_replaced =
-                only.is_none() || !takers.is_empty() && takers.iter().all(|id| is_chosen(id));
-            if let Some(mut own) = new.remove(&entry.id) {
-                own.reason = entry.reason.clone();
+        for (entry, mut takers) in old.clones.into_iter().zip(takers) {
+            if let Some(own) = new.remove(&entry.id) {
                 new.insert(entry.id.clone(), own.with_copies_of(&entry, is_unseen));
+                heirs.push((entry.id, entry.reason));
                 continue;
             }
-            // Where the code has changed its id, the reason goes to the families that it is now.
-            heirs.extend(
-                entry.reason.iter().flat_map(|it| takers.iter().map(|id| (id.clone(), it.clone()))),
-            );
-            if !is_replaced || entry.files().any(is_unseen) {
-                kept.push(entry);
+            // Where the code has changed its id, its copies and its reason go to the families that it is now.
+            takers.retain(|(_, id)| is_chosen(id));
+            heirs.extend(takers.iter().map(|(_, id)| (id.clone(), entry.reason.clone())));
+            if only.is_some() || entry.files().any(is_unseen) {
+                kept.extend(entry.without_copies(&takers.iter().map(|it| it.0).collect()));
             }
         }
         for (id, reason) in heirs {
-            if let Some(heir) = new.get_mut(&id) {
-                heir.reason.get_or_insert(reason);
-            }
+            new.entry(id).and_modify(|heir| heir.add_reason(reason));
         }
 
         // Older rules have spoken of the code that this update did not accept anew.
