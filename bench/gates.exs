@@ -1,60 +1,31 @@
 # Replays the 200 first-parent commits that end at each COMMIT, under `--since` and under a baseline
 # that is updated after each failure. With `--reports DIR`, writes each failure's reports and diff there.
-Code.require_file("support/repositories.exs", __DIR__)
+Code.require_file("support/replay.exs", __DIR__)
 Code.require_file("support/timing.exs", __DIR__)
 
 defmodule Bench.Gates do
-  alias Bench.{Repositories, Timing}
+  alias Bench.{Replay, Repositories, Timing}
   alias Homolog.Test.{Git, Project}
 
   @usage "MIX_ENV=test mix run bench/gates.exs REPOSITORIES NAME@COMMIT... [--reports DIR]"
-  @commits 200
   @baseline ~w(--baseline baseline.json)
 
   def run(arguments) do
-    case OptionParser.parse!(arguments, strict: [reports: :string]) do
-      {options, [folder, _ | _] = given} ->
-        ExUnit.start(autorun: false)
-        reports = options[:reports] && Path.expand(options[:reports])
+    {folder, projects, reports} = Replay.arguments!(arguments, @usage)
 
-        for project <- tl(given), [name, last] = String.split(project, "@") do
-          repository = Repositories.find!(folder, name)
-          Repositories.in_scratch(fn -> replay(name, repository, last, reports) end)
-        end
-
-      _ ->
-        Mix.raise("usage: #{@usage}")
-    end
+    for project <- projects,
+        {name, steps} = Replay.run(folder, project, 200, &accept/0, &step(&1, reports)),
+        do: summarize(name, steps)
   end
 
-  defp replay(name, repository, last, reports) do
-    listing = ~w(rev-list --first-parent --reverse --max-count=#{@commits + 1} #{last})
-    [first | commits] = String.split(Homolog.Git.ask(repository, listing))
-    Git.git(~w(init -q))
-    File.write!(".gitignore", "/baseline.json\n")
-    files = Repositories.check_out(repository, first)
-    Git.commit()
-    %{status: 0} = scan(@baseline ++ ["--update-baseline"])
-
-    {steps, _files} =
-      Enum.flat_map_reduce(commits, files, fn commit, files ->
-        case Repositories.check_out(repository, commit, files) do
-          ^files -> {[], files}
-          changed -> {[step("#{name}-#{String.slice(commit, 0, 10)}", reports)], changed}
-        end
-      end)
-
-    summarize(name, steps)
-  end
+  defp accept, do: %{status: 0} = scan(@baseline ++ ["--update-baseline"])
 
   defp step(name, reports) do
-    Git.commit()
     [plain, since, baseline] = Enum.map([[], ~w(--since HEAD~1), @baseline], &scan/1)
     failed = for {gate, %{status: 1}} <- [since: since, baseline: baseline], do: gate
 
     if failed != [] and reports do
       diff = Git.git(~w(diff -M HEAD~1 HEAD))
-      File.mkdir_p!(reports)
 
       File.write!(
         "#{reports}/#{name}.txt",
@@ -62,7 +33,7 @@ defmodule Bench.Gates do
       )
     end
 
-    if :baseline in failed, do: %{status: 0} = scan(@baseline ++ ["--update-baseline"])
+    if :baseline in failed, do: accept()
     %{name: name, failed: failed, ratio: since.time / plain.time}
   end
 

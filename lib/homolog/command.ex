@@ -5,6 +5,7 @@ defmodule Homolog.Command do
   alias Homolog.{Error, Options, Paths, Terminal}
 
   @progress_interval_ms 1_000
+  @bar_width 30
 
   @doc """
   Runs `job`, which returns the exit status. An `ArgumentError` or a `Homolog.Error` is
@@ -117,17 +118,43 @@ defmodule Homolog.Command do
   @doc "A callback for a scan, which reports on stderr once a second, and so only on a long one."
   @spec progress() :: (non_neg_integer(), non_neg_integer() -> :ok)
   def progress do
-    now = fn -> System.monotonic_time(:millisecond) end
-    due = :atomics.new(1, [])
-    :atomics.put(due, 1, now.() + 2 * @progress_interval_ms)
+    due? = clock(2 * @progress_interval_ms, @progress_interval_ms)
 
     fn done, total ->
-      if now.() >= :atomics.get(due, 1) do
-        :atomics.put(due, 1, now.() + @progress_interval_ms)
-        say("Read #{Terminal.number(done)} of #{Terminal.count(total, "file")}")
-      else
-        :ok
+      if due?.(),
+        do: say("Read #{Terminal.number(done)} of #{Terminal.count(total, "file")}"),
+        else: :ok
+    end
+  end
+
+  @doc "The same with a bar, which a terminal draws in place and then clears."
+  @spec progress_bar(String.t()) :: (non_neg_integer(), pos_integer() -> :ok)
+  def progress_bar(noun) do
+    in_place? = IO.ANSI.enabled?() and System.get_env("TERM") != "dumb"
+
+    due? =
+      if in_place?, do: clock(0, 100), else: clock(@progress_interval_ms, @progress_interval_ms)
+
+    fn done, total ->
+      filled = String.duplicate("#", div(done * @bar_width, total))
+
+      bar =
+        "[#{String.pad_trailing(filled, @bar_width)}] #{Terminal.number(done)} of #{Terminal.count(total, noun)}"
+
+      cond do
+        in_place? and done == total -> IO.write(:stderr, "\r\e[K")
+        not due?.() -> :ok
+        in_place? -> IO.write(:stderr, "\r" <> bar)
+        true -> say(bar)
       end
     end
+  end
+
+  # Gives a function that is true once `first` milliseconds have passed, and then at each `interval`.
+  defp clock(first, interval) do
+    now = fn -> System.monotonic_time(:millisecond) end
+    due = :atomics.new(1, [])
+    :atomics.put(due, 1, now.() + first)
+    fn -> now.() >= :atomics.get(due, 1) and :atomics.put(due, 1, now.() + interval) == :ok end
   end
 end

@@ -28,7 +28,8 @@ defmodule Homolog.Credo do
   alias Homolog.Clones.{Config, ExDNA, Finding, Schema}
   alias Homolog.{Files, Parallel, Paths, Terminal, Workspace}
 
-  @params Schema.options() |> Keyword.drop([:format, :output, :top, :color, :max_clones, :strict])
+  @params Schema.options()
+          |> Keyword.drop([:format, :output, :top, :color, :max_clones, :strict, :fail_on_drift])
 
   @doc "Makes this module a plugin."
   @spec init(struct()) :: struct()

@@ -8,6 +8,8 @@ defmodule Homolog.Git do
                    GIT_SHALLOW_FILE GIT_IMPLICIT_WORK_TREE GIT_TRACE GIT_TRACE_PACKET)
   @options ~w(--no-replace-objects -c core.warnAmbiguousRefs=false)
 
+  @last_line "/ that is all /\n"
+
   @typedoc "A path from the top of its repository, what it is, and the id of its object."
   @type entry :: {Path.t(), :file | :link | :submodule, String.t()}
 
@@ -19,6 +21,50 @@ defmodule Homolog.Git do
     with output when is_binary(output) <- rest(port, []),
          do: String.replace_suffix(output, "\n", "")
   end
+
+  @doc "What a command prints for `lines` on its input. It must repeat a line that is no object's id."
+  @spec converse(Path.t(), [String.t()], [String.t()]) :: binary() | nil
+  def converse(folder, arguments, lines) do
+    port = open(folder, arguments)
+
+    # A port cannot close its input alone, so a last line tells where the answer ends.
+    try do
+      Port.command(port, [Enum.map(lines, &[&1, ?\n]), @last_line])
+      until_last_line(port, "")
+    after
+      close(port)
+    end
+  end
+
+  defp until_last_line(port, output) do
+    cond do
+      output == @last_line ->
+        ""
+
+      String.ends_with?(output, <<0>> <> @last_line) ->
+        String.replace_suffix(output, @last_line, "")
+
+      is_binary(more = more(port)) ->
+        until_last_line(port, output <> more)
+
+      true ->
+        nil
+    end
+  end
+
+  @doc "The nearest folder at or above `folder` that has a `.git`, or `nil`. It starts no program."
+  @spec top(Path.t()) :: Path.t() | nil
+  def top(folder) do
+    cond do
+      File.exists?(Path.join(folder, ".git")) -> folder
+      Path.dirname(folder) == folder -> nil
+      true -> top(Path.dirname(folder))
+    end
+  end
+
+  @doc "Whether the repository lacks its older commits."
+  @spec shallow?(Path.t()) :: boolean()
+  def shallow?(folder), do: ask(folder, ~w(rev-parse --is-shallow-repository)) == "true"
 
   @doc "The id of the commit that `ref` names, or `nil`."
   @spec commit(Path.t(), String.t()) :: String.t() | nil

@@ -155,12 +155,23 @@ defmodule Homolog.Native do
   nif apply_batch(
         workspace :: reference(),
         batch :: reference(),
-        gate :: {text() | nil, root :: binary(), base :: reference() | nil} | nil,
+        gate ::
+          {text() | nil, root :: binary(), base :: reference() | nil, only_drift? :: boolean()}
+          | nil,
         changes? :: boolean()
       ) :: {:ok, Homolog.Workspace.Changes.t() | nil} | {:error, text()}
 
   nif report_workspace(workspace :: reference(), shown :: count() | nil) ::
         {Report.t(), Report.types(), planner :: reference()}
+
+  nif find_drift(workspace :: reference()) :: [
+        {Homolog.Clones.Drift.t(), [{text(), text(), text()}]}
+      ]
+
+  nif track_copies(workspace :: reference()) :: reference()
+
+  nif rewind_commit(workspace :: reference(), tracks :: reference(), batch :: reference()) ::
+        {[map()], map()}
 
   nif count_files(workspace :: reference()) :: {count(), [Error.t()]}
 

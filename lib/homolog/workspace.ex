@@ -139,7 +139,10 @@ defmodule Homolog.Workspace do
   @doc false
   @spec gate(t(), baseline: String.t()) :: t()
   def gate(workspace, options \\ [])
-  def gate(%__MODULE__{config: %{baseline: nil, since: nil}} = workspace, _options), do: workspace
+
+  def gate(%__MODULE__{config: %{baseline: nil, since: nil} = config} = workspace, _options)
+      when not is_map_key(config, :drift_from_head),
+      do: workspace
 
   def gate(%__MODULE__{state: state, config: config, scope: scope} = workspace, options) do
     nil = Gate.apply!(state, Native.batch_of_edits(state, []), config, scope, options)

@@ -54,6 +54,13 @@ function showSummary({ stats, skipped, skipped_kinds: skippedKinds }) {
   byId("skipped").lastChild.append(...skipped.map((message) => element("li", "", message)));
 }
 
+function showDrift({ drift }) {
+  const notice = ({ text, patch }) =>
+    patch ? element("details", "advice", element("summary", "", text), element("pre", "", patch)) : element("div", "advice", text);
+  byId("drift").hidden = drift.length === 0;
+  byId("drift").append(element("b", "bar", "Drift"), ...drift.map(notice));
+}
+
 const contains = (node, path) => node === tree || path === node.path || path.startsWith(`${node.path}/`);
 
 function showScope(node) {
@@ -129,6 +136,7 @@ function showClone(clone) {
       kind(clone),
       element("span", "faint", `${count(clone.copies, "copy", "copies")}, worth ${clone.worth.toFixed(2)}, mass ${clone.mass}`),
       element("code", "faint", `mix clones.explain ${clone.id}`)),
+    report.history ? timeline(report.history, clone) : "",
     parts(clone),
     advice(clone),
     element("div", "sides", caption(first), others.length > 1 ? picker : caption(others[0])),
@@ -160,4 +168,6 @@ byId("list").onkeydown = (event) => {
 for (const id of ["search", "kind", "order"]) byId(id).oninput = showList;
 onresize = () => showScope(scope);
 showSummary(report);
+showDrift(report);
+if (report.history) drawChart(report.history);
 showScope(tree);

@@ -215,6 +215,7 @@ defmodule Homolog.DamagedInputTest do
     Workspace.put(workspace, "broken.ex", "(")
     Native.explain_worth(workspace.state, hd(Workspace.report(workspace).clones).id)
     Native.utf16_columns(workspace.state, Enum.map(Workspace.report(workspace).clones, & &1.id))
+    Native.find_drift(workspace.state)
     Native.decode_json(~s({"a": [1]}))
     Native.encode_compact_json(a: [1])
     File.cp!(:code.which(Homolog.Error), "a.beam")
@@ -227,6 +228,7 @@ defmodule Homolog.DamagedInputTest do
           {Mix.Tasks.Clones, scan ++ ~w(--format sarif)},
           {Mix.Tasks.Clones, scan ++ ~w(--format html --since HEAD)},
           {Mix.Tasks.Clones, scan ++ ~w(--fix --dry-run)},
+          {Mix.Tasks.Clones.History, scan},
           {Mix.Tasks.Clones.Explain, ["a.ex:2", "a.ex:6", "--min-mass", "10"]},
           {Mix.Tasks.Homolog.Search, ["f(a)", "a.ex"]},
           {Mix.Tasks.Homolog.Facts, ~w(. --format toon)}

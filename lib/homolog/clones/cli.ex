@@ -3,7 +3,7 @@ defmodule Homolog.Clones.CLI do
   # The flags of a scan, and the scan as the tasks run it.
 
   alias Homolog.Clones.{Clone, Config, ExDNA, Report, Schema}
-  alias Homolog.{Command, Error, Files, Native, Options, Workspace}
+  alias Homolog.{Command, Error, Files, Native, Options, Terminal, Workspace}
   alias Homolog.Workspace.Gate
 
   @doc "The options among `arguments`, with those of the task's `own` switches, and the rest."
@@ -44,8 +44,19 @@ defmodule Homolog.Clones.CLI do
     {Workspace.gate(workspace, baseline: text), text}
   end
 
-  defp configure!(paths, options, own \\ []) do
+  @doc "Whether the console's report gets colour."
+  @spec color?(Config.t()) :: boolean()
+  def color?(config),
+    do: if(config.output, do: config.color == true, else: Terminal.color?(config.color))
+
+  @doc "`Homolog.Clones.Config.load!/3` for flags, with its notes on stderr."
+  @spec configure!([Path.t()], keyword(), keyword()) :: Config.t()
+  def configure!(paths, options, own \\ []) do
     config = Config.load!(paths, options, [name: &Options.flag/1] ++ own)
+
+    if options[:fail_on_drift] && config.since == nil,
+      do: raise(ArgumentError, "--fail-on-drift needs --since REF")
+
     Enum.each(config.notes ++ misplaced_compiler(), &Command.say/1)
     config
   end

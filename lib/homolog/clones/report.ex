@@ -5,6 +5,7 @@ defmodule Homolog.Clones.Report do
     * `:clones` - the families, those with the most duplicated code first. Their `:rank` gives the
       order to show them in
     * `:notices` - the clones that the older rules which wrote the baseline could not find
+    * `:drift` - under `:since`, the copies that the change has moved apart
     * `:skipped` - an error for each file, and each `~H` sigil, that could not be scanned
     * `:files` - the number of lines of each file that was scanned
     * `:stale` - the entries of the baseline that no clone needs any more
@@ -18,7 +19,8 @@ defmodule Homolog.Clones.Report do
   """
 
   @enforce_keys [:clones, :stats, :skipped]
-  defstruct @enforce_keys ++ [files: %{}, stale: [], surplus: [], uncovered: [], notices: []]
+  defstruct @enforce_keys ++
+              [files: %{}, stale: [], surplus: [], uncovered: [], notices: [], drift: []]
 
   @typedoc false
   @type types :: [{:type_i | :type_ii | :type_iii, non_neg_integer()}]
@@ -26,6 +28,7 @@ defmodule Homolog.Clones.Report do
   @type t :: %__MODULE__{
           clones: [Homolog.Clones.Clone.t()],
           notices: [Homolog.Clones.Clone.t()],
+          drift: [Homolog.Clones.Drift.t()],
           skipped: [Homolog.Error.t()],
           files: %{String.t() => non_neg_integer()},
           stale: [%{id: String.t(), places: [String.t()]}],

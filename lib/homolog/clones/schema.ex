@@ -34,6 +34,8 @@ defmodule Homolog.Clones.Schema do
     include: {{:list, {:one_of, @boilerplate}}, [], "a kind of boilerplate to compare after all"},
     baseline: {:string, nil, "a file of accepted clones, which are then not reported"},
     since: {:string, nil, "a git ref; only the clones that are new or have grown since it fail"},
+    fail_on_drift:
+      {:boolean, false, "whether `mix clones --since` fails when an edit misses a copy"},
     cache: {:boolean, true, "whether the index is kept for the next scan"},
     cache_dir: {:string, nil, "where to keep it, in place of the project's `_build`"},
     suggest: {:boolean, true, "whether a report says how to remove its clones"},

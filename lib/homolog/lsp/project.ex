@@ -3,6 +3,7 @@ defmodule Homolog.LSP.Project do
   # A workspace with the editor's buffers laid over it, and the diagnostics of what changed in it.
 
   alias Homolog.Clones.{Config, Finding}
+  alias Homolog.LSP.Drift
   alias Homolog.{Native, Paths, Workspace}
   alias Homolog.Source.Reader
   alias Homolog.Workspace.Changes
@@ -17,12 +18,14 @@ defmodule Homolog.LSP.Project do
     disk: :stale,
     buffers: %{},
     unread: MapSet.new(),
-    diagnostics: %{}
+    diagnostics: %{},
+    patches: %{}
   ]
 
   @typedoc """
   A buffer has its last text, and the last one that parsed. `:diagnostics` has those of each file
-  by its name, and then by the id of their clone.
+  by its name, and then by the id of their clone. `:patches` has for each drift the files that it
+  would edit, each with its text before and after.
   """
   @type t :: %__MODULE__{
           options: {[Path.t()], keyword()},
@@ -31,7 +34,8 @@ defmodule Homolog.LSP.Project do
           disk: :stale | :read,
           buffers: %{String.t() => %{uri: String.t(), text: String.t(), parsed: String.t() | nil}},
           unread: MapSet.t(String.t()),
-          diagnostics: %{String.t() => %{String.t() => [tuple()]}}
+          diagnostics: %{String.t() => %{String.t() => [tuple()]}},
+          patches: %{String.t() => [{String.t(), String.t(), String.t()}]}
         }
 
   @doc "Nothing is read until `refresh/1`."
@@ -63,7 +67,7 @@ defmodule Homolog.LSP.Project do
   """
   @spec refresh(t()) :: {t(), [String.t()] | :all}
   def refresh(%__MODULE__{disk: :stale, options: {paths, options}} = project) do
-    config = Config.load!(paths, options)
+    config = paths |> Config.load!(options) |> Map.put(:drift_from_head, true)
     project = %{project | disk: :read, unread: MapSet.new(Map.keys(project.buffers))}
 
     {project, _names} =
@@ -86,6 +90,21 @@ defmodule Homolog.LSP.Project do
     project.buffers
     |> Map.take(MapSet.to_list(project.unread))
     |> Enum.reduce({%{project | unread: MapSet.new()}, []}, &read_buffer/2)
+    |> follow_drift()
+  end
+
+  defp follow_drift({project, names}) do
+    found = Native.find_drift(project.workspace.state)
+
+    marks =
+      for {drift, _texts} <- found,
+          {file, {range, severity, message, related}} <- Drift.marks(drift) do
+        related = for {file, range} <- related, do: {buffer_name(file), range}
+        {buffer_name(file), Drift.code(drift), [{range, severity, message, related}]}
+      end
+
+    patches = Map.new(found, fn {drift, texts} -> {Drift.code(drift), texts} end)
+    replace({%{project | patches: patches}, names}, Map.keys(project.patches), marks)
   end
 
   # While a buffer does not parse, its last text that did counts, or else the file on disk.
@@ -107,28 +126,28 @@ defmodule Homolog.LSP.Project do
     end
   end
 
-  defp follow({project, names}, changes) do
-    gone = MapSet.new(changes.removed ++ changes.changed, & &1.id)
+  defp follow({project, _names} = before, changes) do
+    clones = Enum.reject(changes.added ++ changes.changed, &(&1.status == :old))
+    columns = Native.utf16_columns(project.workspace.state, Enum.map(clones, & &1.id))
+    found = clones |> Enum.zip_with(columns, &of_clone/2) |> Enum.concat()
+    replace(before, Enum.map(changes.removed ++ changes.changed, & &1.id), found)
+  end
+
+  # Drops the marks under the ids that are `gone`, and adds those that were `found`.
+  defp replace({project, names}, gone, found) do
+    gone = MapSet.new(gone)
 
     affected =
       for {name, by_id} <- project.diagnostics,
           Enum.any?(Map.keys(by_id), &(&1 in gone)),
           do: name
 
-    kept =
-      Enum.reduce(
-        affected,
-        project.diagnostics,
-        &Map.update!(&2, &1, fn it -> Map.reject(it, fn {id, _} -> id in gone end) end)
-      )
-
-    clones = Enum.reject(changes.added ++ changes.changed, &(&1.status == :old))
-    columns = Native.utf16_columns(project.workspace.state, Enum.map(clones, & &1.id))
-    found = clones |> Enum.zip_with(columns, &of_clone/2) |> Enum.concat()
+    drop = &Map.reject(&1, fn {id, _marks} -> id in gone end)
+    kept = Enum.reduce(affected, project.diagnostics, &Map.update!(&2, &1, drop))
 
     diagnostics =
       Enum.reduce(found, kept, fn {name, id, own}, all ->
-        Map.update(all, name, %{id => own}, &Map.put(&1, id, own))
+        Map.update(all, name, %{id => own}, &Map.update(&1, id, own, fn it -> it ++ own end))
       end)
 
     {%{project | diagnostics: diagnostics}, Enum.map(found, &elem(&1, 0)) ++ affected ++ names}

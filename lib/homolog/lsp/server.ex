@@ -141,7 +141,7 @@ defmodule Homolog.LSP.Server do
           do: found[:code]
 
     # After a complaint the workspace may be out of date.
-    if state.complaint, do: [], else: Actions.for_clones(state.project, uri, ids)
+    if state.complaint, do: [], else: Actions.for_codes(state.project, uri, ids)
   rescue
     error in [ArgumentError, Homolog.Error] ->
       complain(state, Exception.message(error))
@@ -176,7 +176,9 @@ defmodule Homolog.LSP.Server do
   defp watch_request do
     extensions = Languages.extensions([:templates | Languages.all()]) ++ ~w(.json .gitignore)
     files = [globPattern: "**/*{#{Enum.join(extensions, ",")}}"]
-    watchers = [files, [globPattern: "**/*", kind: @deleted]]
+    # A commit changes what drift is found against.
+    commits = [globPattern: "**/.git/logs/HEAD"]
+    watchers = [files, commits, [globPattern: "**/*", kind: @deleted]]
 
     registration = [
       id: "files",

@@ -17,12 +17,30 @@ defmodule Homolog.Workspace.Gate do
           Changes.t() | nil
   def apply!(state, batch, %{baseline: path, since: ref} = config, scope, options) do
     baseline = options[:baseline] || (path && read!(path, scope.folder))
-    base = ref && Batch.read(Native.batch_of_base(state, Since.edits!(state, batch, scope, ref)))
+
+    edits =
+      if ref,
+        do: Since.edits!(state, batch, scope, ref),
+        else: last_commit(state, batch, config, scope)
+
+    base = edits && Batch.read(Native.batch_of_base(state, edits))
 
     checked!(
-      Native.apply_batch(state, batch, {baseline, config.root, base}, options[:changes] == true),
+      Native.apply_batch(
+        state,
+        batch,
+        {baseline, config.root, base, ref == nil},
+        options[:changes] == true
+      ),
       path
     )
+  end
+
+  # An editor shows drift where there is a commit to compare with, and does without elsewhere.
+  defp last_commit(state, batch, config, scope) do
+    if config[:drift_from_head], do: Since.edits!(state, batch, scope, "HEAD")
+  rescue
+    ArgumentError -> nil
   end
 
   @doc "The text of the baseline once it accepts every clone, or `only` the one with that id."

@@ -15,16 +15,31 @@ defmodule Homolog.Workspace.Since do
           {String.t(), binary() | nil}
         ]
   def edits!(state, batch, scope, ref) do
+    top = top!(scope)
+    edits!(state, batch, scope, top, merge_base!(top, ref))
+  end
+
+  @doc "The same for the workspace as it is, and for `commit` itself."
+  @spec edits_to!(reference(), Files.scope(), Path.t(), String.t()) :: [
+          {String.t(), binary() | nil}
+        ]
+  def edits_to!(state, scope, top, commit),
+    do: edits!(state, Native.batch_of_edits(state, []), scope, top, commit)
+
+  @doc "The top folder of the repository that is scanned."
+  @spec top!(Files.scope()) :: Path.t()
+  def top!(scope) do
     folder = common_folder(scope)
 
-    top =
-      Git.ask(folder, ~w(rev-parse --show-toplevel)) ||
-        fail("#{Paths.valid(folder)} is in no git repository")
+    (Git.top(Paths.real(folder)) && Git.ask(folder, ~w(rev-parse --show-toplevel))) ||
+      fail("#{Paths.valid(folder)} is in no git repository")
+  end
 
+  defp edits!(state, batch, scope, top, commit) do
     today = Map.new(Native.blob_ids(state, batch))
 
     scanned = fn -> Enum.map(Map.keys(today), &real(&1, scope)) end
-    tree = tree!(top, merge_base!(top, ref), scanned)
+    tree = tree!(top, commit, scanned)
     earlier = by_name(tree, state, scope, today, top)
     added = for {name, _id} <- today, not is_map_key(earlier, name), do: name
     Enum.each(added, &check_inside!(real(&1, scope), &1, top))
@@ -66,7 +81,6 @@ defmodule Homolog.Workspace.Since do
   defp merge_base!(top, ref) do
     # What a merge that is under way brings in is not this change's own.
     heads = ["HEAD" | List.wrap(Git.commit(top, "MERGE_HEAD"))]
-    shallow? = fn -> Git.ask(top, ~w(rev-parse --is-shallow-repository)) == "true" end
 
     deepen =
       "This clone is shallow: run git fetch --unshallow, or check out with fetch-depth: 0 or GIT_DEPTH: 0"
@@ -74,12 +88,12 @@ defmodule Homolog.Workspace.Since do
     commit =
       Git.commit(top, ref) ||
         fail(
-          "git knows no commit #{inspect(ref)}. #{if shallow?.(), do: deepen, else: "Fetch it, or name another"}"
+          "git knows no commit #{inspect(ref)}. #{if Git.shallow?(top), do: deepen, else: "Fetch it, or name another"}"
         )
 
     Git.ask(top, ["merge-base", commit | heads]) ||
       fail(
-        "#{ref} and HEAD have no common ancestor. #{if shallow?.(), do: deepen, else: "Name a ref that this branch left"}"
+        "#{ref} and HEAD have no common ancestor. #{if Git.shallow?(top), do: deepen, else: "Name a ref that this branch left"}"
       )
   end
 

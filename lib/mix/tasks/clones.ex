@@ -31,7 +31,7 @@ defmodule Mix.Tasks.Clones do
   ## Exit status
 
     * 0 - no more clones than `--max-clones`, after any fix
-    * 1 - more clones than that
+    * 1 - more clones than that, or drift under `--fail-on-drift`
     * 2 - the job could not be done, or a file or a template was skipped under `--strict`
   """
 
@@ -39,7 +39,7 @@ defmodule Mix.Tasks.Clones do
 
   alias Homolog.Clones.CLI
   alias Homolog.Clones.Format.{Console, GitHub, GitLab, Hosted, HTML, JSON, SARIF, Summary}
-  alias Homolog.{Command, Native, Refactor, Terminal, Workspace}
+  alias Homolog.{Command, Native, Refactor, Workspace}
 
   @impl true
   def run(arguments) do
@@ -104,16 +104,16 @@ defmodule Mix.Tasks.Clones do
   defp render(report, _types, %{format: :json}), do: JSON.render(report)
   defp render(report, _types, %{format: :html}), do: HTML.render(report)
 
-  defp render(report, types, %{format: :console} = config) do
-    color? = if config.output, do: config.color == true, else: Terminal.color?(config.color)
-    Console.render(report, types, color?)
-  end
+  defp render(report, types, %{format: :console} = config),
+    do: Console.render(report, types, CLI.color?(config))
 
   defp status(%{skipped: [_ | more]} = report, %{strict: true}) do
     verb = if more == [], do: "was", else: "were"
     Command.say("error: --strict is set, and #{Summary.skipped(report)} #{verb} skipped")
     2
   end
+
+  defp status(%{drift: [_ | _]}, %{fail_on_drift: true}), do: 1
 
   defp status(report, config),
     do: if(report.stats.clones - report.stats.old > config.max_clones, do: 1, else: 0)

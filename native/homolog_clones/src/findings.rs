@@ -69,6 +69,14 @@ pub struct Stats {
     pub unread_templates: usize,
 }
 
+/// How much duplication a project has.
+pub struct Extent {
+    pub lines: u64,
+    pub clones: usize,
+    pub duplicated_lines: u64,
+    pub duplicated_percent: f64,
+}
+
 impl Findings {
     /// Follows an update of `index`, and takes another gate if one is given.
     pub fn update(
@@ -156,12 +164,19 @@ impl Findings {
         ranks(findings, self.reported.values())
     }
 
+    pub fn extent(&self, index: &Index) -> Extent {
+        let lines = index.files().map(|file| u64::from(file.line_count())).sum::<u64>();
+        let duplicated_lines = duplicated_lines(index.corpus(), self.folds.findings());
+        let duplicated_percent =
+            (1e4 * duplicated_lines as f64 / lines.max(1) as f64).round() / 100.0;
+        Extent { lines, clones: self.reported.len(), duplicated_lines, duplicated_percent }
+    }
+
     pub fn report(&self, index: &Index) -> Report {
         let mut files: Vec<_> =
             index.files().map(|file| (file.document.name.clone(), file.line_count())).collect();
         files.sort_unstable();
-        let lines = files.iter().map(|&(_, lines)| u64::from(lines)).sum::<u64>();
-        let duplicated_lines = duplicated_lines(index.corpus(), self.folds.findings());
+        let Extent { lines, duplicated_lines, duplicated_percent, .. } = self.extent(index);
         let (gate, verdict, clones) = (&self.gate, &self.verdict, self.clones());
         let notices = self.folds.findings().filter(|it| verdict.notices.contains(&it.id));
         let notices = in_report_order(
@@ -178,8 +193,7 @@ impl Findings {
             notices: notices.len(),
             left_out: self.families.values().filter(is_left_out).count(),
             duplicated_lines,
-            duplicated_percent: (1e4 * duplicated_lines as f64 / lines.max(1) as f64).round()
-                / 100.0,
+            duplicated_percent,
             searches_cut_short: index.searches_cut_short(),
             unread_templates: index.files().map(|it| it.unread_templates as usize).sum(),
         };

@@ -12,6 +12,7 @@
 pub mod baseline;
 mod coverage;
 mod document;
+pub mod drift;
 mod edition;
 mod exact;
 mod explain;
@@ -20,6 +21,7 @@ mod file;
 mod findings;
 mod fold;
 mod gate;
+pub mod history;
 mod index;
 mod lines;
 mod maximal;
@@ -33,6 +35,7 @@ mod span;
 #[cfg(test)]
 mod tests;
 mod trivial;
+mod words;
 mod worth;
 
 pub use document::{Document, LineEnds};
@@ -40,7 +43,7 @@ pub use edition::Edition;
 pub use explain::{Explanation, Measures, Place, explain};
 pub use family::{CloneType, Family, Fragment, Status, with_parts};
 pub use file::{Detail, File};
-pub use findings::{Changes, Findings, Report, Stats, ranks};
+pub use findings::{Changes, Extent, Findings, Report, Stats, ranks};
 pub use gate::{Base, Gate, Sight};
 pub use index::{Index, Touched};
 pub use options::{Boilerplate, Options};

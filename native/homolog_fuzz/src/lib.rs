@@ -1,6 +1,7 @@
 //! What must hold of any input. Each check panics if it does not. docs/robustness.md says how to
 //! run them under cargo-fuzz; `tests/seeded.rs` runs them without it.
 
+mod edits;
 mod source;
 mod stored;
 mod templates;
@@ -16,10 +17,11 @@ pub struct Target {
     pub check: fn(&[u8]),
 }
 
-pub const TARGETS: [Target; 10] = [
+pub const TARGETS: [Target; 11] = [
     Target { name: "trees", check: trees::check },
     Target { name: "text", check: source::check_text },
     Target { name: "template", check: templates::check },
+    Target { name: "edits", check: edits::check },
     Target { name: "python", check: |bytes| source::check(Python, bytes) },
     Target { name: "ruby", check: |bytes| source::check(Ruby, bytes) },
     Target { name: "javascript", check: |bytes| source::check(JavaScript, bytes) },

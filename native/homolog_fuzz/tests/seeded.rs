@@ -24,6 +24,7 @@ fn samples(target: &str) -> Vec<Vec<u8>> {
         "erlang" => ("languages", ".erl"),
         "haskell" => ("languages", ".hs"),
         "template" => ("templates", ".heex"),
+        "edits" => return [samples("text"), samples("template")].concat(),
         "text" => ("ports", ".ex"),
         _ => return Vec::new(),
     };

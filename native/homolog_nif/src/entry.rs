@@ -2,6 +2,7 @@
 //! that macro lacks, and without which `Homolog.Native` could not be loaded again while it is loaded.
 
 use crate::compare::Comparison;
+use crate::history::Tracking;
 use crate::planner::Planning;
 use crate::workspace::{Opened, Reading};
 use rustler::codegen_runtime::{
@@ -35,8 +36,13 @@ fn entry() -> &'static ErlNifEntry {
 extern "C" fn load(env: *mut ErlNifEnv, _data: *mut *mut c_void, _info: ErlNifTerm) -> c_int {
     // SAFETY: the VM passes the environment of a load or an upgrade, which is valid for this call.
     let env = unsafe { Env::new_init_env(&env, env) };
-    let all =
-        [register::<Comparison>, register::<Opened>, register::<Reading>, register::<Planning>];
+    let all = [
+        register::<Comparison>,
+        register::<Opened>,
+        register::<Reading>,
+        register::<Planning>,
+        register::<Tracking>,
+    ];
     c_int::from(!all.iter().all(|register| register(env)))
 }
 

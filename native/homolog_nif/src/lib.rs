@@ -11,6 +11,7 @@ mod entry;
 mod facts;
 mod files;
 mod generalize;
+mod history;
 mod json;
 #[cfg(feature = "languages")]
 mod languages;

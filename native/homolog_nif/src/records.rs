@@ -2,9 +2,11 @@
 //! or variant, where rustler's serde would write a string for one that does not exist yet.
 
 use homolog_clones::baseline::Entry;
+use homolog_clones::drift::{Drift, Reason, Stretch};
+use homolog_clones::history::Event;
 use homolog_clones::{
-    Changes, CloneType, Explanation, Family, Findings, Fragment, Measures, Place, Report, Stats,
-    Worth, ranks,
+    Changes, CloneType, Explanation, Extent, Family, Findings, Fragment, Measures, Place, Report,
+    Stats, Worth, ranks,
 };
 use homolog_core::refactor::Suggestion;
 use homolog_workspace::Skip;
@@ -113,11 +115,36 @@ pub fn changes<'a>(
     record!(env, "Workspace.Changes", { added, changed, removed, skipped })
 }
 
+pub fn drift<'a>(env: Env<'a>, drift: &Drift) -> Term<'a> {
+    let place = |Stretch { document, lines, focus, .. }: &Stretch| record!(env, { file: document.name, line: lines.start(), end_line: lines.end(), focus });
+    let [changed, unchanged] =
+        [&drift.changed, &drift.unchanged].map(|it| Vec::from_iter(it.iter().map(place)));
+    let (reason, renaming) = match &drift.reason {
+        Reason::Edited => ("edited", None),
+        Reason::Unrenamed { old, new, replaced } => {
+            ("unrenamed", Some(record!(env, { old, new, replaced })))
+        }
+    };
+    record!(env, "Clones.Drift", { reason: atom(env, reason), changed, unchanged, patch: drift.patch(), renaming })
+}
+
+pub fn event<'a>(env: Env<'a>, Event { id, added, edited, unchanged }: &Event) -> Term<'a> {
+    record!(env, { id, added, edited, unchanged })
+}
+
+pub fn extent(
+    env: Env<'_>,
+    Extent { lines, clones, duplicated_lines, duplicated_percent }: Extent,
+) -> Term<'_> {
+    record!(env, { lines, clones, duplicated_lines, duplicated_percent })
+}
+
 /// Has only the `shown` best clones and notices. The second term counts all clones by their type.
 pub fn report<'a>(
     env: Env<'a>,
     report: &Report,
     shown: usize,
+    drifts: &[Drift],
     skipped: Vec<Term<'a>>,
 ) -> (Term<'a>, Term<'a>) {
     let stats = {
@@ -145,6 +172,7 @@ pub fn report<'a>(
     let surplus = |(entry, found): &(Entry, u32)| record!(env, { id: entry.id, places: entry.places(), copies: entry.copies, found });
     let (surplus, uncovered) =
         (Vec::from_iter(report.surplus.iter().map(surplus)), &report.uncovered);
+    let drift: Vec<_> = drifts.iter().map(|it| drift(env, it)).collect();
     let count = |wanted| {
         (variant(env, wanted), report.clones.iter().filter(|it| it.clone_type == wanted).count())
     };
@@ -152,7 +180,7 @@ pub fn report<'a>(
     let [clones, notices] =
         [&report.clones, &report.notices].map(|it| ranked(env, it, ranks(it, it.iter()), shown));
     (
-        record!(env, "Clones.Report", { clones, notices, stats, files, stale, surplus, uncovered, skipped }),
+        record!(env, "Clones.Report", { clones, notices, stats, files, stale, surplus, uncovered, drift, skipped }),
         types,
     )
 }

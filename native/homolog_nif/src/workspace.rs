@@ -7,12 +7,13 @@ use crate::planner::Planning;
 use crate::records;
 use crate::schedule::{Budget, Bulky, run};
 use homolog_clones::baseline::Baseline;
+use homolog_clones::drift::{Drift, Patched};
 use homolog_clones::{Options, explain};
 use homolog_core::source::ParserQuirks;
 use homolog_workspace::{
     Applied, Batch, Cache, Language, Loader, Progress, Rules, Skip, Workspace,
 };
-use rustler::{Binary, Env, Error, NifResult, Resource, ResourceArc, Term};
+use rustler::{Binary, Encoder, Env, Error, NifResult, Resource, ResourceArc, Term};
 use std::cell::LazyCell;
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard};
@@ -25,7 +26,7 @@ pub struct Opened(Bulky<Mutex<Workspace>>);
 
 impl Resource for Opened {}
 
-pub struct Reading(Bulky<Batch>);
+pub struct Reading(pub Bulky<Batch>);
 
 impl Resource for Reading {}
 
@@ -138,8 +139,9 @@ fn resume_in_batch(batch: ResourceArc<Reading>, number: usize) -> Vec<String> {
     batch.0.resume(number)
 }
 
-/// The text of the baseline, the folder that its places start from, and the batch of the merge base.
-type GateTerm<'a> = (Option<&'a str>, Binary<'a>, Option<ResourceArc<Reading>>);
+/// The text of the baseline, the folder that its places start from, the batch of the merge base, and
+/// whether that is only for drift.
+type GateTerm<'a> = (Option<&'a str>, Binary<'a>, Option<ResourceArc<Reading>>, bool);
 
 /// Without a gate the earlier one stays. Fails with what is wrong with the baseline, and then
 /// applies nothing. Gives nil unless `wants_changes`.
@@ -151,9 +153,14 @@ fn apply_batch<'a>(
     gate: Option<GateTerm<'a>>,
     wants_changes: bool,
 ) -> NifResult<Result<Option<Term<'a>>, String>> {
-    let gate = gate.as_ref().map(|(baseline, root, base)| {
+    let gate = gate.as_ref().map(|&(baseline, ref root, ref base, only_drift)| {
         let baseline = baseline.map(Baseline::from_json).transpose()?;
-        Ok(Rules { baseline, root: path_of(root), base: base.as_ref().map(|it| &*it.0) })
+        Ok(Rules {
+            baseline,
+            root: path_of(root),
+            base: base.as_ref().map(|it| &*it.0),
+            only_drift,
+        })
     });
     let mut workspace = workspace.lock()?;
     Ok(gate.transpose().map(|gate| {
@@ -170,12 +177,27 @@ fn report_workspace(
     workspace: ResourceArc<Opened>,
     shown: Option<usize>,
 ) -> NifResult<(Term<'_>, Term<'_>, ResourceArc<Planning>)> {
-    let (report, skipped, planner) = {
-        let workspace = workspace.lock()?;
-        (workspace.report(), records::errors(env, &workspace.skipped()), workspace.planner())
+    let (report, drift, skipped, planner) = {
+        let mut workspace = workspace.lock()?;
+        (
+            workspace.report(),
+            workspace.drift(),
+            records::errors(env, &workspace.skipped()),
+            workspace.planner(),
+        )
     };
-    let (term, types) = records::report(env, &report, shown.unwrap_or(usize::MAX), skipped);
+    let (term, types) = records::report(env, &report, shown.unwrap_or(usize::MAX), &drift, skipped);
     Ok((term, types, Planning::new(planner, [report.clones, report.notices].concat()).into()))
+}
+
+/// Each drift, with the name of each file that its patch edits, and its text before and after.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn find_drift(env: Env<'_>, workspace: ResourceArc<Opened>) -> NifResult<Vec<Term<'_>>> {
+    let with_texts = |drift: &Drift| {
+        let texts = |it: Patched| (&it.document.name, &it.document.text, it.text).encode(env);
+        (records::drift(env, drift), Vec::from_iter(drift.patched().map(texts))).encode(env)
+    };
+    Ok(workspace.lock()?.drift().iter().map(with_texts).collect())
 }
 
 /// Gives the number of files that were read, and an error for each of the others.

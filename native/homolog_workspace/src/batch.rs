@@ -185,6 +185,12 @@ impl Batch {
         })
     }
 
+    /// The names of the files that it deletes.
+    pub(crate) fn deleted(&self) -> impl Iterator<Item = String> {
+        let is_gone = |slot: &&Slot| matches!(*slot.state(), State::Done(Outcome::Gone));
+        self.slots.iter().filter(is_gone).map(|slot| slot.name.clone())
+    }
+
     /// Empties the batch. A file that was never finished is skipped, so that it does not go unseen.
     pub(crate) fn take(&self) -> impl Iterator<Item = (String, Outcome)> {
         self.slots.iter().filter_map(|slot| {

@@ -16,12 +16,17 @@ pub struct Rules<'r> {
     pub root: PathBuf,
     /// Under `--since`, the edits that make the workspace what it was at the merge base.
     pub base: Option<&'r Batch>,
+    /// True if the base is only for finding drift, and holds no clone back.
+    pub only_drift: bool,
 }
 
 impl Workspace {
     /// Adds the families that this disturbs to `touched`.
     pub(crate) fn gate(&mut self, rules: Rules, touched: &mut Touched) -> Gate {
-        let base = rules.base.map(|batch| self.base(batch, touched));
+        self.versions = rules
+            .base
+            .map(|batch| self.versions.take().unwrap_or_default().rebased(batch.documents()));
+        let base = rules.base.filter(|_| !rules.only_drift).map(|batch| self.base(batch, touched));
         Gate { base, ..self.baseline_gate(rules.baseline, rules.root) }
     }
 

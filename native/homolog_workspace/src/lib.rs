@@ -10,6 +10,7 @@ mod batch;
 mod cache;
 pub mod fix;
 mod gating;
+mod history;
 mod loader;
 mod scope;
 mod skip;
@@ -26,6 +27,7 @@ pub use skip::{Reason, Skip};
 
 use batch::{Input, Outcome};
 use fix::{AdviceMemo, Planner};
+use homolog_clones::drift::{Drift, Versions};
 use homolog_clones::{Changes, File, Findings, Index, Report, with_parts};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -38,6 +40,8 @@ pub struct Workspace {
     scope: Scope,
     index: Index,
     findings: Findings,
+    /// Set while there is a base to find drift against.
+    versions: Option<Versions>,
     /// By name.
     skipped: BTreeMap<String, Skip>,
     /// The names of the templates that are only counted.
@@ -69,6 +73,7 @@ impl Workspace {
             loader: Arc::new(loader),
             scope,
             findings: Findings::default(),
+            versions: None,
             skipped: BTreeMap::new(),
             unread: FxHashSet::default(),
             advice: Arc::new(AdviceMemo::load(cache.clone())),
@@ -169,6 +174,9 @@ impl Workspace {
 
         let cache = cache.filter(|_| cache::is_worth_storing(&self.index, &files));
         self.findings.prepare(&self.index, files.iter().map(|(name, _)| name));
+        if let Some(versions) = &mut self.versions {
+            versions.remember(&self.index, files.iter().map(|(name, _)| name));
+        }
         let touched = self.index.update(files);
         let mut touched = if is_opening { self.index.everything() } else { touched };
         let gate = rules.map(|rules| self.gate(rules, &mut touched));
@@ -209,6 +217,11 @@ impl Workspace {
         let mut report = self.findings.report(&self.index);
         report.stats.unread_templates += self.unread.len();
         report
+    }
+
+    pub fn drift(&mut self) -> Vec<Drift> {
+        let drift = |it: &mut Versions| it.drift(&self.index, |name| self.loader.is_elixir(name));
+        self.versions.as_mut().map(drift).unwrap_or_default()
     }
 
     pub fn planner(&self) -> Planner {

@@ -133,16 +133,7 @@ defmodule Homolog.Clones.FormatTest do
 
   @tag :chromium
   test "a browser shows the copies as text, with what differs marked" do
-    folder = write(%{"report.html" => render("html")})
-    flags = ~w(--headless --no-sandbox --disable-gpu --disable-background-networking --dump-dom)
-
-    assert {dom, 0} =
-             System.cmd(
-               "chromium",
-               flags ++ ["--user-data-dir=#{folder}/profile", "file://#{folder}/report.html"],
-               stderr_to_stdout: true
-             )
-
+    dom = Homolog.Test.Browser.dom(render("html"))
     assert [_, shown] = Regex.run(~r/<section id="detail"(.*?)<\/main>/s, dom)
     assert shown =~ "A.overdue/2"
     assert shown =~ ~r/<mark[^>]*>(<span[^>]*>)?"?desc/

@@ -119,6 +119,37 @@ defmodule Mix.Tasks.Clones.LspTest do
     assert diagnostics(port, b) == []
   end
 
+  test "shows drift against the last commit as the user types, and offers its patch",
+       %{b: b} = context do
+    File.write!(a = Path.join(context.folder, "lib/a.ex"), module("A", large()))
+    File.write!(b, module("B", large()))
+
+    for arguments <- [~w(init -q), ~w(add -A), ~w(commit -qm start)],
+        do: Homolog.Test.Git.git(["-C", context.folder | arguments])
+
+    port = start(context.folder)
+    drift = &Enum.filter(&1, fn it -> String.starts_with?(it["code"], "drift") end)
+    assert drift.(edit(port, "didOpen", b, File.read!(b))) == []
+
+    fixed = String.replace(File.read!(b), "== 0", "<= 0")
+
+    assert [%{"message" => "This edit is missing from a copy in lib/a.ex:3"} = found] =
+             drift.(edit(port, "didChange", b, fixed))
+
+    assert [%{"message" => "This copy lacks the edit in lib/b.ex:3"}] =
+             drift.(diagnostics(port, a))
+
+    place = [textDocument: [uri: Homolog.Paths.uri(b)], range: found["range"]]
+    tell(port, id: 2, method: "textDocument/codeAction", params: place)
+    assert %{"id" => 2, "result" => [%{"edit" => %{"changes" => changes}}]} = next(port)
+
+    assert [%{"newText" => "", "range" => %{"start" => %{"line" => 2}}}, %{"newText" => line}] =
+             changes[Homolog.Paths.uri(a)]
+
+    assert line =~ "item.quantity <= 0"
+    assert drift.(edit(port, "didOpen", a, String.replace(fixed, "B", "A"))) == []
+  end
+
   test "columns count UTF-16 units", %{b: b} = context do
     text = module("B", ~s(@x "😀é"; ) <> small())
     assert [found] = context.folder |> start() |> edit("didOpen", b, text)

@@ -43,7 +43,7 @@ defmodule Mix.Tasks.ClonesTest do
                ~s({"file":"lib/b.ex","line":2,"column":1,"end_line":7,"end_column":4,"mass":32,) <>
                ~s("module":"B","function":"overdue/2","template":false}],"suggestion":null,"refusal":null,) <>
                ~s("worth":0.81,"rank":1,"parts":[]}],) <>
-               ~s("skipped":[{"file":"lib/c.ex","line":2,"reason":"syntax","message":""}],"stale":[],"notices":[],"surplus":[],"uncovered":[]})
+               ~s("skipped":[{"file":"lib/c.ex","line":2,"reason":"syntax","message":""}],"stale":[],"notices":[],"surplus":[],"uncovered":[],"drift":[]})
   end
 
   test "--output writes the report and nothing to stdout" do

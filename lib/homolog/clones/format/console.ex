@@ -5,7 +5,7 @@ defmodule Homolog.Clones.Format.Console do
   import Homolog.Terminal, only: [count: 2, count: 3, inert: 1]
 
   alias Homolog.Clones.{Clone, Finding, Fragment, Report}
-  alias Homolog.Clones.Format.{Advice, Parts, Snippet, Summary, Worth}
+  alias Homolog.Clones.Format.{Advice, Drift, Parts, Snippet, Summary, Worth}
 
   @numerals [type_i: "I", type_ii: "II", type_iii: "III"]
   @statuses [new: "New", grown: "Grown", old: "Old"]
@@ -19,7 +19,11 @@ defmodule Homolog.Clones.Format.Console do
   def render(%Report{} = report, types, color?) do
     clones = for clone <- Finding.by_rank(report.clones), do: clone(clone, color?)
     notices = for notice <- Finding.by_rank(report.notices), do: notice(notice)
-    IO.ANSI.format([clones, notices, Summary.render(report, types)], color?)
+
+    IO.ANSI.format(
+      [clones, notices, Enum.map(report.drift, &Drift.render/1), Summary.render(report, types)],
+      color?
+    )
   end
 
   @doc "One line that says what kind of clone this is."

@@ -3,17 +3,21 @@ defmodule Homolog.Clones.Format.GitHub do
   # The workflow commands that GitHub Actions shows as annotations.
 
   alias Homolog.Clones.Format.Baseline
-  alias Homolog.Clones.{Finding, Report}
+  alias Homolog.Clones.{Drift, Finding, Report}
   alias Homolog.Terminal
 
   # GitHub drops a job summary of over 1 MiB.
   @max_summary_bytes 900_000
+  @max_drift 100
 
-  @doc "One line for each fragment, for each note on the baseline, and for each skipped file."
+  @doc "One line for each fragment, for each drift, for each note on the baseline, and for each skipped file."
   @spec render(Report.t()) :: iodata()
   def render(%Report{} = report) do
     [
       Enum.map(Finding.all(report), &annotation("warning", &1)),
+      for drift <- report.drift, at = Drift.anchor(drift) do
+        command("notice", [file: at.file, line: at.focus, title: "Drift"], Drift.message(drift))
+      end,
       Enum.map(Baseline.texts(report), &command("notice", [title: "Baseline"], &1)),
       Enum.map(Finding.notices(report), &annotation("notice", &1)),
       for error <- report.skipped do
@@ -33,7 +37,10 @@ defmodule Homolog.Clones.Format.GitHub do
     [
       "\n### Duplicated code: #{Terminal.count(length(rows), "clone")}\n\n",
       if(rows == [], do: [], else: table),
-      if(others == [], do: [], else: "\nAnd #{length(others)} more.\n")
+      if(others == [], do: [], else: "\nAnd #{length(others)} more.\n"),
+      for drift <- Enum.take(report.drift, @max_drift), at = Drift.anchor(drift) do
+        "\n**Drift** in #{plain(at.file)}:#{at.focus}: #{plain(Drift.message(drift))}\n"
+      end
     ]
   end
 

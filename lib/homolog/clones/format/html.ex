@@ -3,10 +3,10 @@ defmodule Homolog.Clones.Format.HTML do
   # One page that needs nothing else. The report is data in it, which its script shows as text.
 
   alias Homolog.Clones.Format.{Advice, Parts, SideBySide, Summary}
-  alias Homolog.Clones.{Finding, Report}
+  alias Homolog.Clones.{Drift, Finding, Report}
   alias Homolog.Native
 
-  @assets for name <- ~w(page.html page.css treemap.js code.js markup.js page.js),
+  @assets for name <- ~w(page.html page.css treemap.js code.js markup.js history.js page.js),
               do: Path.expand("../../../../priv/report/#{name}", __DIR__)
   for path <- @assets, do: @external_resource(path)
 
@@ -20,9 +20,9 @@ defmodule Homolog.Clones.Format.HTML do
   # The others of a larger family are listed, but not shown.
   @max_compared 24
 
-  @doc "The whole page."
-  @spec render(Report.t()) :: iodata()
-  def render(%Report{} = report) do
+  @doc "The whole page. With the data of a `history`, it has a chart and timelines too."
+  @spec render(Report.t(), keyword() | nil) :: iodata()
+  def render(%Report{} = report, history \\ nil) do
     clones =
       Enum.concat(
         for(clone <- Finding.by_rank(report.clones), do: {clone, false}),
@@ -38,6 +38,12 @@ defmodule Homolog.Clones.Format.HTML do
         stats: report.stats,
         files: report.files,
         clones: clones,
+        drift:
+          for(
+            it <- report.drift,
+            do: [text: "#{Drift.link(Drift.anchor(it))}: #{Drift.message(it)}", patch: it.patch]
+          ),
+        history: history,
         skipped: skipped,
         skipped_kinds: Summary.skipped(report)
       )

@@ -19,7 +19,8 @@ defmodule Homolog.Clones.Format.JSON do
       stale: report.stale,
       notices: Enum.map(report.notices, &clone/1),
       surplus: Enum.map(report.surplus, &fields(&1, ~w(id places copies found)a)),
-      uncovered: report.uncovered
+      uncovered: report.uncovered,
+      drift: Enum.map(report.drift, &drift/1)
     ]
 
     [Homolog.Native.encode_json(document), ?\n]
@@ -37,6 +38,17 @@ defmodule Homolog.Clones.Format.JSON do
         rank: clone.rank,
         parts: Enum.map(clone.parts, &clone/1)
       ] ++ if(clone.status, do: [status: clone.status], else: [])
+  end
+
+  defp drift(drift) do
+    places = fn all -> Enum.map(all, &fields(&1, ~w(file line end_line)a)) end
+
+    [
+      reason: drift.reason,
+      changed: places.(drift.changed),
+      unchanged: places.(drift.unchanged),
+      patch: drift.patch
+    ]
   end
 
   defp fields(nil, _keys), do: nil

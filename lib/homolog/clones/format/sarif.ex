@@ -3,7 +3,7 @@ defmodule Homolog.Clones.Format.SARIF do
   # SARIF 2.1.0. Each fragment is a result, so that a review shows the copy that it adds.
 
   alias Homolog.Clones.Format.Baseline
-  alias Homolog.Clones.{Finding, Report}
+  alias Homolog.Clones.{Drift, Finding, Report}
   alias Homolog.{Native, Paths, Terminal}
 
   @rules [
@@ -16,6 +16,19 @@ defmodule Homolog.Clones.Format.SARIF do
 
   @help "Code that is written twice must be read, tested and fixed twice. Move the shared part " <>
           "into one function or component, or accept the clone with mix clones --update-baseline --only ID."
+
+  @drift_rule [
+    id: :drift,
+    name: "Drift",
+    shortDescription: [text: "An edit that misses a copy"],
+    fullDescription: [
+      text: "A change edits some copies and not others, or forgets one place of a rename."
+    ],
+    help: [
+      text:
+        "Check whether the other places need the same edit. mix clones --since prints it as a patch."
+    ]
+  ]
 
   # GitHub refuses a run with more.
   @max_results 25_000
@@ -41,12 +54,18 @@ defmodule Homolog.Clones.Format.SARIF do
       Enum.map(Finding.all(report), &{&1, Finding.warning?(&1.clone)}) ++
         Enum.map(Finding.notices(report), &{&1, false})
 
-    {shown, others} = Enum.split(findings, @max_results)
+    {shown, others} = Enum.split(findings, max(@max_results - length(report.drift), 0))
     cut = if others == [], do: [], else: ["#{length(others)} more results were left out."]
     notes = for text <- Baseline.texts(report) ++ cut, do: [level: "note", message: message(text)]
 
     run = [
-      tool: [driver: [name: "Homolog", version: Homolog.Command.version(), rules: rules]],
+      tool: [
+        driver: [
+          name: "Homolog",
+          version: Homolog.Command.version(),
+          rules: rules ++ [@drift_rule]
+        ]
+      ],
       invocations: [
         [
           executionSuccessful: true,
@@ -54,7 +73,9 @@ defmodule Homolog.Clones.Format.SARIF do
         ]
       ],
       columnKind: "utf16CodeUnits",
-      results: for({finding, warning?} <- shown, do: result(finding, warning?))
+      results:
+        for({finding, warning?} <- shown, do: result(finding, warning?)) ++
+          Enum.map(report.drift, &drift/1)
     ]
 
     [Native.encode_json("$schema": @schema, version: "2.1.0", runs: [run]), ?\n]
@@ -87,6 +108,21 @@ defmodule Homolog.Clones.Format.SARIF do
         worth: clone.worth,
         rank: clone.rank
       ]
+    ]
+  end
+
+  defp drift(drift) do
+    line = &[physicalLocation: artifact(&1.file) ++ [region: [startLine: &1.focus]]]
+    link = &"[#{escape(Drift.link(&1))}](#{&2})"
+    related = if drift.reason == :edited, do: Enum.with_index(drift.unchanged, 1), else: []
+
+    [
+      ruleId: :drift,
+      level: "note",
+      message: [text: Drift.message(drift, link)],
+      locations: [line.(Drift.anchor(drift))],
+      relatedLocations:
+        for({at, id} <- related, do: [id: id, message: message("Left alone")] ++ line.(at))
     ]
   end
 

@@ -21,6 +21,9 @@ defmodule Homolog.Clones.Format.Summary do
           "Use --min-worth 0 to see all.",
       stats.old > 0 &&
         "#{count(stats.old, "clone is", "clones are")} old: this change only edited what was there. That fails nothing.",
+      report.drift != [] &&
+        "#{count(length(report.drift), "case")} of drift. If a difference is meant, say so with " <>
+          "# homolog:disable-drift-for-next-line.",
       stats.accepted > 0 && "The baseline accepts #{count(stats.accepted, "other clone")}.",
       stats.notices > 0 &&
         "#{count(stats.notices, "notice")} for what the baseline's older rules could not find. " <>

@@ -12,7 +12,7 @@ mod packed;
 mod pieces;
 mod region;
 mod stages;
-mod suppression;
+pub(crate) mod suppression;
 
 pub(crate) use boilerplate::Part;
 pub(crate) use census::Census;

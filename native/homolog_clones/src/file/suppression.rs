@@ -116,6 +116,16 @@ pub fn apply_to_meta(meta: &Meta, line_count: u32, parts: &mut PerNode<Part>) {
     }
 }
 
+/// The lines whose drift a comment on `line` silences. `next` is the next line of code.
+pub fn drift_lines(comment: &str, line: u32, next: u32) -> Option<RangeInclusive<u32>> {
+    let directive = |it: &str| {
+        scope(&it.trim_start().replacen("homolog:disable-drift-", "homolog:disable-", 1))
+    };
+    let lines = lines(comment.lines().find_map(directive)?, line, next);
+    let [start, end] = [lines.start(), lines.end()].map(|&it| it.clamp(1, i32::MAX.into()) as u32);
+    Some(start..=end)
+}
+
 fn suppress(nodes: &Nodes, id: NodeId, parts: &mut PerNode<Part>) {
     parts.0[nodes.span(id)].fill(Part::Hidden);
     parts[id] = Part::Suppressed;

@@ -1,6 +1,7 @@
 //! Which words of two snippets differ, for a report to highlight.
 
 use similar::{Algorithm, DiffOp, TextDiff, capture_diff_slices};
+use std::hash::Hash;
 use std::ops::Range;
 use std::time::Duration;
 
@@ -17,20 +18,35 @@ pub fn differences(left: &str, right: &str) -> [Vec<Range<usize>>; 2] {
             .collect()
     };
     let (old, new) = (spell(left, &places[0]), spell(right, &places[1]));
-    let changes: Vec<_> = if old.len() + new.len() <= MAX_WORDS {
-        let operations = capture_diff_slices(Algorithm::Myers, &old, &new).into_iter();
-        let changes = operations.filter(|operation| !matches!(operation, DiffOp::Equal { .. }));
-        changes.map(|operation| [operation.old_range(), operation.new_range()]).collect()
-    } else {
-        let same = |(left, right): &(&u64, &u64)| left == right;
-        let head = old.iter().zip(&new).take_while(same).count();
-        let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(same).count();
-        vec![[head..old.len() - tail, head..new.len() - tail]]
-    };
+    let changes = changes(&old, &new, MAX_WORDS);
     [0, 1].map(|side| {
         let changed = changes.iter().map(|change| &places[side][change[side].clone()]);
         changed.filter_map(|words| Some(words.first()?.start..words.last()?.end)).collect()
     })
+}
+
+/// The runs of `old` that `new` has others for, in order. If more than `most` items lie between
+/// their common ends, those are all one change.
+pub fn changes<T: Hash + Ord>(old: &[T], new: &[T], most: usize) -> Vec<[Range<usize>; 2]> {
+    let same = |(left, right): &(&T, &T)| left == right;
+    let head = old.iter().zip(new).take_while(same).count();
+    let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(same).count();
+    let middle = [head..old.len() - tail, head..new.len() - tail];
+    if middle[0].len() + middle[1].len() > most.min(MAX_WORDS) {
+        return vec![middle];
+    }
+    let (mut changes, mut read) = (Vec::new(), [0, 0]);
+    let equal = capture_diff_slices(Algorithm::Myers, old, new)
+        .into_iter()
+        .filter(|it| matches!(it, DiffOp::Equal { .. }));
+    let end = [old.len()..old.len(), new.len()..new.len()];
+    for [left, right] in equal.map(|it| [it.old_range(), it.new_range()]).chain([end]) {
+        if read != [left.start, right.start] {
+            changes.push([read[0]..left.start, read[1]..right.start]);
+        }
+        read = [left.end, right.end];
+    }
+    changes
 }
 
 /// The indexes of the lines that a diff would show as unchanged, in order.
