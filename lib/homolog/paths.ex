@@ -37,7 +37,9 @@ defmodule Homolog.Paths do
 
   @doc "`Path.expand/2`, in any locale."
   @spec expand(Path.t(), Path.t()) :: Path.t()
-  def expand(path, folder \\ "."), do: Path.expand(path, Path.expand(folder, working_folder()))
+  def expand(path, folder \\ ".")
+  def expand(path, "/" <> _ = folder), do: Path.expand(path, folder)
+  def expand(path, folder), do: Path.expand(path, Path.expand(folder, working_folder()))
 
   @doc "An absolute path with its links resolved, as far as it exists."
   @spec real(Path.t()) :: Path.t()

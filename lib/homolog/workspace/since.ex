@@ -138,12 +138,12 @@ defmodule Homolog.Workspace.Since do
 
     extensions = MapSet.new(extensions)
     candidates = for {path, _entry} = it <- tree, Path.extname(path) in extensions, do: it
-    names = Native.names_in_workspace(state, Enum.map(candidates, &elem(&1, 0)))
+    scanned = Map.new(today, fn {name, _id} -> {scope.folder <> "/" <> name, name} end)
+    unknown = for {path, _entry} <- candidates, not is_map_key(scanned, path), do: path
+    names = Enum.into(Enum.zip(unknown, Native.names_in_workspace(state, unknown)), scanned)
 
     named =
-      for {{path, {kind, blob}}, name} <- Enum.zip(candidates, names),
-          name,
-          do: {kind, path, name, blob}
+      for {path, {kind, blob}} <- candidates, name = names[path], do: {kind, path, name, blob}
 
     # A link that is new today must not make its target look as if it had been scanned.
     was_reached? = fn path, name ->
@@ -155,7 +155,7 @@ defmodule Homolog.Workspace.Since do
 
     files =
       for {:file, path, name, blob} <- named,
-          was_reached?.(path, name),
+          is_map_key(scanned, path) or was_reached?.(path, name),
           into: %{},
           do: {path, {name, blob}}
 
@@ -197,33 +197,34 @@ defmodule Homolog.Workspace.Since do
   defp moved_in(tree, added, earlier, scope) do
     [added, known] =
       for names <- [added, Map.keys(earlier)],
-          do: Enum.map(names, &Paths.expand(&1, scope.folder))
+          do: Stream.map(names, &Paths.expand(&1, scope.folder))
 
     for {roots, _globs, extensions} <- scope.walks,
         root <- roots,
         root = Paths.expand(root, scope.folder) <> "/",
         not Enum.any?(known, &String.starts_with?(&1, root)),
-        gone =
+        gone = gone(tree, extensions) -- Enum.to_list(known),
+        endings =
           for(
-            {path, {:file, _}} <- tree,
-            Path.extname(path) in extensions,
-            not File.exists?(path),
-            do: path
-          ) -- known,
-        origin =
-          origin(
-            gone,
-            for(
-              path <- added,
-              String.starts_with?(path, root),
-              do: "/" <> Path.relative_to(path, root)
-            )
+            path <- added,
+            String.starts_with?(path, root),
+            do: "/" <> Path.relative_to(path, root)
           ),
+        origin = origin(gone, endings),
         path <- gone,
         String.starts_with?(path, origin <> "/"),
         uniq: true,
         do: {Paths.valid(path), elem(tree[path], 1)}
   end
+
+  defp gone(tree, extensions),
+    do:
+      for(
+        {path, {:file, _blob}} <- tree,
+        Path.extname(path) in extensions,
+        not File.exists?(path),
+        do: path
+      )
 
   # The folder under which most of the paths that are `gone` end as one of `endings` does.
   defp origin(gone, endings) do

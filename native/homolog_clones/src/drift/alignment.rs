@@ -69,51 +69,65 @@ impl Alignment {
     }
 }
 
+/// How the best path has reached a cell.
+#[derive(Clone, Copy)]
+enum Step {
+    Pair,
+    PassOurs,
+    PassTheirs,
+}
+
 /// The pairs of the best alignment of two starts, the last pair first.
 fn extend<'w>(
     project: &Project,
-    ours: impl Iterator<Item = &'w Word>,
+    ours: impl ExactSizeIterator<Item = &'w Word>,
     theirs: impl Iterator<Item = &'w Word>,
 ) -> Vec<(usize, usize)> {
-    let ours: Vec<_> = ours.map(|word| (word, project.weight(word))).collect();
     let theirs: Vec<_> = theirs.take(ours.len() + BAND).collect();
-    let mut rows: Vec<[f32; 2 * BAND + 1]> = Vec::new();
-    // The three ways to have read `our` and `their` words: by a pair, and by passing a word of either.
-    let ways = |rows: &[[f32; 2 * BAND + 1]], our: usize, their: usize| {
-        let score = |our: usize, their: usize| {
-            let cell = (their + BAND).checked_sub(our).and_then(|it| rows[our].get(it));
-            cell.copied().unwrap_or(f32::NEG_INFINITY)
-        };
-        let (left, right) = (our.checked_sub(1), their.checked_sub(1));
-        let paired = left
-            .zip(right)
-            .map(|(it, other)| score(it, other) + gain(ours[it].0, theirs[other], ours[it].1));
-        let ours_passed = left.map(|it| score(it, their) - gap_cost(ours[it].0));
-        let theirs_passed = right.map(|it| score(our, it) - gap_cost(theirs[it]));
-        [paired, ours_passed, theirs_passed].map(|it| it.unwrap_or(f32::NEG_INFINITY))
-    };
+    // By how many of their words are read, the best score with our words so far.
+    let mut scores = vec![0.0; theirs.len() + 1];
+    for (their, word) in theirs.iter().enumerate() {
+        scores[their + 1] =
+            if their < BAND { scores[their] - gap_cost(word) } else { f32::NEG_INFINITY };
+    }
+    let mut steps = vec![[Step::PassTheirs; 2 * BAND + 1]];
     let (mut best, mut end) = (0.0, (0, 0));
-    for our in 0..=ours.len() {
-        rows.push([f32::NEG_INFINITY; 2 * BAND + 1]);
-        for their in our.saturating_sub(BAND)..=(our + BAND).min(theirs.len()) {
-            let start = if our + their == 0 { 0.0 } else { f32::NEG_INFINITY };
-            let score = ways(&rows, our, their).into_iter().fold(start, f32::max);
-            rows[our][their + BAND - our] = score;
+    for (word, our) in ours.zip(1..=theirs.len() + BAND) {
+        let (weight, cost, first) =
+            (project.weight(word), gap_cost(word), our.saturating_sub(BAND));
+        let mut diagonal = first.checked_sub(1).map_or(f32::NEG_INFINITY, |it| scores[it]);
+        let (mut row, mut left, mut row_best) =
+            ([Step::PassOurs; 2 * BAND + 1], f32::NEG_INFINITY, f32::NEG_INFINITY);
+        for their in first..=(our + BAND).min(theirs.len()) {
+            // A tie goes to passing a word, so that pairs stay near the start.
+            let (mut score, mut step) = (scores[their] - cost, Step::PassOurs);
+            if let Some(other) = their.checked_sub(1).map(|it| theirs[it]) {
+                let (passed, paired) =
+                    (left - gap_cost(other), diagonal + gain(word, other, weight));
+                if passed > score {
+                    (score, step) = (passed, Step::PassTheirs);
+                }
+                if paired > score {
+                    (score, step) = (paired, Step::Pair);
+                }
+            }
+            (diagonal, left, row_best) = (scores[their], score, row_best.max(score));
+            (scores[their], row[their + BAND - our]) = (score, step);
             if score > best {
                 (best, end) = (score, (our, their));
             }
         }
-        if rows[our].iter().all(|&score| score < best - MAX_DROP) {
+        steps.push(row);
+        if row_best < best - MAX_DROP {
             break;
         }
     }
     let (mut pairs, (mut our, mut their)) = (Vec::new(), end);
     while our > 0 && their > 0 {
-        // Passing a word comes first here, so that pairs stay near the start where there is a choice.
-        match ways(&rows, our, their) {
-            [paired, passed, other] if passed >= paired && passed >= other => our -= 1,
-            [paired, _, passed] if passed >= paired => their -= 1,
-            _ => {
+        match steps[our][their + BAND - our] {
+            Step::PassOurs => our -= 1,
+            Step::PassTheirs => their -= 1,
+            Step::Pair => {
                 (our, their) = (our - 1, their - 1);
                 pairs.push((our, their));
             }
