@@ -74,7 +74,7 @@ impl Change {
             script.text(it) == "." || script.text(it).starts_with(char::is_uppercase)
         };
         let qualifies = |script: &Script, words: &Range<usize>| {
-            words.len() % 2 == 0 && words.clone().all(|it| is_qualifier(script, it))
+            words.len().is_multiple_of(2) && words.clone().all(|it| is_qualifier(script, it))
         };
         new.is_empty() && qualifies(&self.old, old)
             || old.is_empty() && qualifies(&self.new, new)
