@@ -42,6 +42,9 @@ defmodule Mix.Tasks.Clones.History do
         [] -> {"HEAD", []}
       end
 
+    if options[:since],
+      do: raise(ArgumentError, "give a range in place of --since, such as #{options[:since]}..")
+
     # An accepted clone has a history too.
     config = CLI.configure!(paths, Keyword.merge(options, baseline: nil, since: nil))
 

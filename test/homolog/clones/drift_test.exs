@@ -127,6 +127,40 @@ defmodule Homolog.Clones.DriftTest do
       assert [%{patch: nil}] = drift(changes)
     end
 
+    test "has no patch where that needs an alias, a variable or an order that the other lacks" do
+      clause = {"def checkout", "def checkout(nil, _user, _options), do: :none\n\ndef checkout"}
+
+      local = [
+        {"(subtotal - discount)", "sum(subtotal, discount)"},
+        {"\nend\nend", "\nend\ndefp sum(a, b), do: a - b\nend"}
+      ]
+
+      for {theirs, ours} <- [
+            {{"", ""}, local},
+            {{"", ""},
+             [
+               {"(subtotal - discount)", "Money.less(subtotal, discount)"},
+               {"def checkout", "alias Shop.Money\ndef checkout"}
+             ]},
+            {{"(cart, member,", "(member, cart,"}, [clause]},
+            {{"options) do", "options, _now) do"}, [clause]},
+            {{"items: items", "items: items, rate: rate"},
+             [{~r/  rate = .*\n/, ""}, {"(1 + rate)", "1"}]}
+          ] do
+        files = Map.merge(@files, edit("lib/b.ex", theirs))
+        changes = Enum.reduce(ours, files, &edit("lib/a.ex", &1, &2))
+        assert Enum.all?(drift(files, changes), &(&1.patch == nil)), inspect(ours)
+      end
+    end
+
+    test "may be a guard, whatever the other is called" do
+      files = %{@files | "lib/a.ex" => module("A", "def one do\n  1\nend\n\n" <> large())}
+      guard = {"options) do", "options) when is_list(options) do"}
+
+      assert patched(files, edit("lib/a.ex", guard, files), "lib/b.ex") ==
+               edited(files["lib/b.ex"], guard)
+    end
+
     test "is found in markup, between a template and a sigil" do
       files = %{"lib/a.heex" => card(), "lib/b.ex" => module("B", page(card()))}
 
@@ -200,9 +234,24 @@ defmodule Homolog.Clones.DriftTest do
             {"def checkout", "defp checkout"},
             {"Enum.reject(cart.items, fn", "cart.items |> Enum.reject(fn"},
             {"|> Enum.sum()", "|> Enum.sum"},
-            {"Coupons.best", "Shop.Coupons.best"}
+            {"Coupons.best", "Shop.Coupons.best"},
+            {":tax", ~s(:"tax")}
           ],
           do: assert(drift(edit("lib/a.ex", replacement)) == [], inspect(replacement))
+    end
+
+    test "where the formatter respells a number, or a keyword list gets brackets" do
+      files = Map.new(@files, fn {name, text} -> {name, edited(text, {"0.2", "50000, a: 1"})} end)
+
+      for replacement <- [{"50000", "50_000"}, {"a: 1", "[a: 1]"}],
+          do: assert(drift(files, edit("lib/a.ex", replacement, files)) == [])
+    end
+
+    test "where a page gets the handler of one more event" do
+      named = &String.replace(&1, ["checkout", "renew"], "handle_event")
+      files = Map.new(@files, fn {name, text} -> {name, named.(text)} end)
+      clause = {"def handle", ~s[def handle_event("close", _, socket), do: socket\n\ndef handle]}
+      assert drift(files, edit("lib/a.ex", clause, files)) == []
     end
 
     test "where the copies already differed" do
@@ -245,6 +294,25 @@ defmodule Homolog.Clones.DriftTest do
         @addresses
         |> String.replace(["billing", "addresses"], "shipping")
         |> edited({"shipping_#{left}", "billing_#{left}"})
+
+    test "brings no drift to the original when it is mended" do
+      files = %{
+        "lib/a.ex" => module("A", @addresses),
+        "lib/b.ex" => module("B", shipping("city"))
+      }
+
+      assert drift(files, edit("lib/b.ex", {"billing", "shipping"}, files)) == []
+    end
+
+    test "is found among the assigns of a template" do
+      rows =
+        Enum.map_join(~w(name city code mail), "\n", &~s(<dd class="#{&1}">{@user.#{&1}}</dd>))
+
+      copy = rows |> String.replace("@user", "@team") |> edited({"@team.code", "@user.code"})
+
+      assert [%{reason: :unrenamed, unchanged: [%{line: 3}]}] =
+               drift(%{"lib/a.heex" => rows}, %{"lib/b.heex" => copy})
+    end
 
     test "is found in a pasted copy, and in one that was edited" do
       original = %{"lib/a.ex" => module("A", @addresses)}

@@ -54,13 +54,16 @@ impl Change {
         (!is_quiet).then_some(Hunk { edits, main, section })
     }
 
-    /// None if the edit adds or removes a whole function.
+    /// None if the edit adds or removes a whole function, or the handler of an event.
     fn section(&self, Edit { old, new }: &Edit) -> Option<Range<usize>> {
         let section = self.old.section(old.start);
         let Some(added) = new.clone().find(|&it| self.new.starts_clause(it)) else {
             let removes_clause = old.clone().any(|it| self.old.starts_clause(it));
             return (!removes_clause && old.end <= section.end).then_some(section);
         };
+        if self.new.text(added + 1) == "handle_event" {
+            return None;
+        }
         // The diff may place a new clause a few equal words early or late.
         let near = [old.end, old.end + 1, old.start.saturating_sub(1)];
         let relative =
@@ -86,7 +89,7 @@ impl Change {
     fn is_renamed(&self, old: usize, new: usize) -> bool {
         let (before, after) = (&self.old.words[old], &self.new.words[new]);
         match (before.class, after.class) {
-            _ if self.old.text(old) == "def" || self.new.text(new) == "def" => true,
+            _ if is_respelled(self.old.text(old), self.new.text(new)) => true,
             (Class::Variable, Class::Variable) => {
                 let is_unused =
                     self.old.text(old).starts_with('_') || self.new.text(new).starts_with('_');
@@ -127,6 +130,12 @@ impl Change {
                 edits.iter().map(move |it| if is_new { it.new.clone() } else { it.old.clone() });
             (script, Vec::from_iter(ranges.flatten()))
         });
+        let only_brackets = |side: usize| {
+            sides[1 - side].1.is_empty() && are_optional_brackets(sides[side].0, &sides[side].1)
+        };
+        if only_brackets(0) || only_brackets(1) {
+            return true;
+        }
         let [mut removed, mut inserted] = sides.each_ref().map(|(script, words)| -> Vec<Key> {
             words
                 .iter()
@@ -161,6 +170,23 @@ impl Change {
             || inserted > MAX_INSERTED
             || 2 * removed_in_all > section.len()
     }
+}
+
+/// Returns true for `'a'` and `~c"a"`, and for `:"a"` and `:a`.
+fn is_respelled(old: &str, new: &str) -> bool {
+    fn plain(word: &str) -> Option<(bool, &str)> {
+        let is_atom = word.starts_with(':');
+        let rest = ["~c", ":", "'"].into_iter().find_map(|start| word.strip_prefix(start))?;
+        Some((is_atom, rest.trim_matches(['"', '\''])))
+    }
+    plain(old).is_some() && plain(old) == plain(new)
+}
+
+/// Returns true if `words` are only the brackets of a keyword list that is a last argument.
+fn are_optional_brackets(script: &Script, words: &[usize]) -> bool {
+    let next = |word: usize| if word + 1 < script.words.len() { script.text(word + 1) } else { "" };
+    matches!(*words, [open, close] if script.text(open) == "[" && next(open).ends_with(':')
+        && script.text(close) == "]" && next(close) == ")")
 }
 
 /// All but the fillers.

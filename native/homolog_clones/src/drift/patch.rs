@@ -3,7 +3,7 @@
 use super::alignment::Alignment;
 use super::change::Change;
 use super::siblings::reads_alike;
-use crate::words::{Class, Edit, Key, Script};
+use crate::words::{Class, Edit, Script};
 use homolog_core::source::{ByteRange, edit};
 use std::ops::Range;
 
@@ -17,7 +17,42 @@ pub struct Transfer<'t> {
 impl Transfer<'_> {
     /// None unless each of `edits` falls where the copies agree, and names only what the copy has.
     pub fn carry(&self, edits: &[&Edit]) -> Option<Vec<edit::Edit>> {
+        (!self.leaves_a_variable_unbound(edits)).then_some(())?;
         edits.iter().map(|it| self.carry_one(it, edits)).collect()
+    }
+
+    /// Whether the edits remove a variable that the copy uses in other places too.
+    fn leaves_a_variable_unbound(&self, edits: &[&Edit]) -> bool {
+        let (Change { old, new, .. }, to) = (self.change, self.to);
+        let removed = || edits.iter().flat_map(|it| it.old.clone());
+        let theirs: Vec<_> = removed().filter_map(|it| self.alignment.partner(it)).collect();
+        let is_gone = |&word: &usize| {
+            old.words[word].class == Class::Variable
+                && is_binding(old, word)
+                && !new.has_variable(new.section(edits[0].new.start), old.words[word].key)
+        };
+        removed().filter(is_gone).filter_map(|it| self.alignment.partner(it)).any(|word| {
+            let mut others = (word..to.section(word).end).filter(|it| !theirs.contains(it));
+            others.any(|it| to.has_variable(it..it + 1, to.words[word].key))
+        })
+    }
+
+    /// Whether the copy's clause at `site` has the parameters of ours, and in the same order.
+    fn has_like_parameters(&self, site: usize) -> bool {
+        let (old, to) = (&self.change.old, self.to);
+        let head = |script: &Script, word: usize| {
+            let section = script.section(word);
+            let end = section.clone().find(|&it| matches!(script.text(it), "do" | "do:" | "when"));
+            section.start..end.unwrap_or(section.end)
+        };
+        let commas = |script: &Script, words: Range<usize>| {
+            words.filter(|&it| script.text(it) == ",").count()
+        };
+        self.alignment.0.iter().find(|pair| pair.1 >= site).is_some_and(|&(our, their)| {
+            let mut variables = head(old, our).filter(|&it| old.words[it].class == Class::Variable);
+            commas(old, head(old, our)) == commas(to, head(to, their))
+                && variables.all(|it| self.counterparts(old, it).len() < 2)
+        })
     }
 
     fn carry_one(&self, edit: &Edit, all: &[&Edit]) -> Option<edit::Edit> {
@@ -70,6 +105,12 @@ impl Transfer<'_> {
         let before = word.checked_sub(1).map_or("", |it| new.text(it));
         let section = to.section(site);
         match new.words[word].class {
+            _ if new.starts_clause(word) => {
+                let clause = [site, site + 1, site.saturating_sub(1)]
+                    .into_iter()
+                    .find(|&it| to.function(it).is_some())?;
+                self.has_like_parameters(clause).then(|| to.text(to.section(clause).start))
+            }
             Class::Variable => {
                 let first = new.section(word).find(|&it| {
                     new.words[it].key == key && new.words[it].class == Class::Variable
@@ -83,31 +124,44 @@ impl Transfer<'_> {
                         && !old.has(self.alignment.extent()[0].clone(), key)
                         && before != "@"
                         && is_binding(new, first);
-                match self.counterparts(key)[..] {
+                match self.counterparts(new, word)[..] {
                     [theirs] => Some(theirs),
                     [] => (is_new_clause || is_known != is_in_copy).then_some(own),
                     _ => None,
                 }
             }
-            Class::Name => match self.counterparts(key)[..] {
+            Class::Name => match self.counterparts(new, word)[..] {
                 [theirs] => Some(theirs),
-                _ => {
-                    let is_local = before == "@" || before != "." && new.defines(key);
-                    (!is_local || to.has(0..to.words.len(), key)).then_some(own)
-                }
+                _ if before == "." => Some(own),
+                _ if before == "@" => to.has(0..to.words.len(), key).then_some(own),
+                _ if new.defines(key) => to.defines(key).then_some(own),
+                _ => (!is_brought(new, own) || is_brought(to, own)).then_some(own),
             },
             _ => Some(own),
         }
     }
 
     /// The different words that the copy has where the edited code had this one.
-    fn counterparts(&self, key: Key) -> Vec<&str> {
-        let pairs = self.alignment.0.iter().filter(|pair| self.change.old.words[pair.0].key == key);
+    fn counterparts(&self, script: &Script, word: usize) -> Vec<&str> {
+        // A local `sum` is not the `sum` of `Enum.sum`.
+        let identity = |script: &Script, it: usize| {
+            (script.words[it].key, script.words[it].class, it > 0 && script.text(it - 1) == ".")
+        };
+        let is_word = |it| identity(&self.change.old, it) == identity(script, word);
+        let pairs = self.alignment.0.iter().filter(|pair| is_word(pair.0));
         let mut words: Vec<_> = pairs.map(|pair| self.to.text(pair.1)).collect();
         words.sort_unstable();
         words.dedup();
         words
     }
+}
+
+/// Whether an `alias` or a `require` of the file ends in the name `module`.
+fn is_brought(script: &Script, module: &str) -> bool {
+    let lines = script.document.text.lines().map(str::trim);
+    let directives = lines.filter(|it| it.starts_with("alias ") || it.starts_with("require "));
+    let mut paths = directives.flat_map(|it| it.split([' ', ',', '{', '}']));
+    module.starts_with(char::is_uppercase) && paths.any(|it| it.rsplit('.').next() == Some(module))
 }
 
 /// Whether the variable stands in the head of its function, or before `=`, `<-` or `->` on its line.

@@ -2,6 +2,7 @@
 
 use super::alignment::{Alignment, are_parallel};
 use super::change::{Change, Hunk};
+use super::names::{has_part, replacement};
 use super::project::{Guess, Project, SLACK, Spot};
 use super::signs::{Need, Signs};
 use crate::words::{Class, Edit, Script};
@@ -58,7 +59,7 @@ impl Search<'_> {
                 best.push(sibling);
             }
         }
-        best.retain(|it| !self.has_it_already(it));
+        best.retain(|it| !self.has_it_already(it) && !self.is_about_another_thing(it));
         let evidences = Vec::from_iter(best.iter().map(|it| it.signs.evidence));
         let rivals = |own: f32| evidences.iter().filter(|&&it| it >= RIVAL_SHARE * own).count();
         // Beside a close copy, a far less alike place is more likely an idiom.
@@ -103,6 +104,30 @@ impl Search<'_> {
         };
         let signs = Signs::of(self.project, self.change, self.hunk, other, &alignment)?;
         (!alignment.0.iter().any(is_itself)).then_some(Sibling { site, alignment, signs })
+    }
+
+    /// Whether the edit only writes `shipping` for `billing` in code that is about shipping, while the
+    /// copy is about billing. That completes a rename, and would break the copy.
+    fn is_about_another_thing(&self, sibling: &Sibling) -> bool {
+        let (Change { old, new, .. }, other) =
+            (self.change, &self.project.scripts[sibling.site.script]);
+        let count = |script: &Script, at: usize, name: &str| {
+            let section = script.section(at);
+            let near = section.start.max(at.saturating_sub(REACH))..section.end.min(at + REACH);
+            near.filter(|&it| has_part(script.text(it), name)).count()
+        };
+        let completes_rename = |(was, is): (usize, usize)| {
+            let is_variable = new.words[is].class == Class::Variable && !new.words[is].in_markup;
+            let names = replacement(old.text(was), new.text(is)).filter(|_| !is_variable);
+            names.is_some_and(|(theirs, ours)| {
+                count(new, is, &ours) > 2
+                    && count(other, sibling.site.word, &ours) == 0
+                    && count(other, sibling.site.word, &theirs) > 1
+            })
+        };
+        self.hunk.edits.iter().all(|it| {
+            it.old.len() == it.new.len() && it.old.clone().zip(it.new.clone()).all(completes_rename)
+        })
     }
 
     /// Whether the copy has, nearby, all the names and values that the edit brings to its function.

@@ -60,13 +60,11 @@ impl Signs {
             previous = Some((our, their));
         }
         // Variables and the function itself may have any names.
-        let is_free = |it: usize| {
-            old.words[it].class == Class::Variable || it > 0 && old.starts_clause(it - 1)
-        };
-        let shared = |it: usize| {
-            alignment.partner(it).map_or(0.0, |their| {
-                if is_free(it) { weight(it) } else { gain(it, their).max(0.0) }
-            })
+        let shared = |it: usize| match alignment.partner(it) {
+            _ if old.starts_clause(it) || it > 0 && old.starts_clause(it - 1) => weight(it),
+            Some(_) if old.words[it].class == Class::Variable => weight(it),
+            Some(their) => gain(it, their).max(0.0),
+            None => 0.0,
         };
         let share = |words: Range<usize>| {
             let words = words.start.max(hunk.section.start)..words.end.min(hunk.section.end);

@@ -98,7 +98,9 @@ pub fn oversight(project: &Project, change: &Change, piece: Range<usize>) -> Opt
             .filter(|it| has_part(ours.text(it.0), &old) && has_part(original.text(it.1), &old))
             .collect();
         let [&(word, _)] = left[..] else { return None };
-        let is_named = places.iter().any(|&it| ours.words[it].class != Class::Variable);
+        let is_named = places.iter().any(|&it| {
+            ours.words[it].class != Class::Variable || it > 0 && ours.text(it - 1) == "@"
+        });
         // An original that speaks of both may mean both, and a function may call the one that it copies.
         let is_meant = theirs.clone().any(|it| has_part(original.text(it), &new))
             || has_part(ours.text(word), &new);

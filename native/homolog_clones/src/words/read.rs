@@ -133,7 +133,15 @@ impl Reader<'_> {
             (_, [b'a'..=b'z' | b'_' | 0x80.., ..]) => Class::Name,
             _ => Class::Operator,
         };
-        self.push_as(bytes, class, if word == "else:" { "else" } else { word });
+        match (word, word.as_bytes()) {
+            ("else:", _) => self.push_as(bytes, class, "else"),
+            ("defp", _) => self.push_as(bytes, class, "def"),
+            // The formatter writes `50000` as `50_000`, and `0xff` as `0xFF`.
+            (_, [b'0'..=b'9', ..]) => {
+                self.push_as(bytes, class, &word.replace('_', "").to_ascii_lowercase())
+            }
+            _ => self.push_as(bytes, class, word),
+        }
     }
 
     /// In `plug :a` and `raise Error` a call has a variable's spelling, but an argument follows it.

@@ -104,8 +104,9 @@ mod tests {
 
     #[test]
     fn marks_the_middle_of_very_long_text() {
-        let ends = "a ".repeat(6_000);
-        let [left, right] = ["b a c", "d a e"].map(|middle| format!("{ends}{middle} {ends}"));
-        assert_eq!(marked(&left, &right), [["b a c"], ["d a e"]]);
+        let same = "a ".repeat(11_000);
+        let middles = [format!("b {same}c"), format!("d {same}e")];
+        let [left, right] = middles.each_ref().map(|middle| format!("start {middle} end"));
+        assert_eq!(marked(&left, &right), middles.each_ref().map(|middle| [middle]));
     }
 }
