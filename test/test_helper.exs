@@ -4,6 +4,7 @@ present = [
   credo: Code.ensure_loaded?(Credo),
   chromium: System.find_executable("chromium"),
   interpreters: Homolog.Test.Interpreters.available?(),
+  live_view: Code.ensure_loaded?(Phoenix.Component),
   native_records: String.to_integer(System.otp_release()) >= 29,
   neovim: System.find_executable("nvim")
 ]

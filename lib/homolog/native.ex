@@ -197,13 +197,15 @@ defmodule Homolog.Native do
   nif advise(planner :: reference(), ids :: [text()]) ::
         {:advice, [{Suggestion.t() | nil, atom()}]} | need()
 
+  nif start_fixing(workspace :: reference(), orders :: map()) :: reference()
+
   nif plan_round(
         planner :: reference(),
         workspace :: reference(),
         only :: text() | nil,
         home :: {text(), text(), text()} | nil
       ) ::
-        {:fixed, [{Clone.t(), Suggestion.t()}], [{text(), binary(), text(), text()}]}
+        {:fixed, [{Clone.t(), Suggestion.t(), tuple(), [{text(), binary(), text(), text()}]}]}
         | {:left, [{Clone.t(), atom()}]}
         | need()
 

@@ -38,7 +38,8 @@ defmodule Homolog.FilesTest do
 
   describe "under LANG=C, with names outside ASCII" do
     setup do
-      twins = Fixes.twins("Enum.map([a + HOLE, b, a * b], &(&1 * a - b)) |> M.größe(a)", ~w(1 2))
+      steps = "\n|> Enum.uniq()\n|> Enum.sort()\n|> tl()\n|> M.größe(a)"
+      twins = Fixes.twins("Enum.map([a + HOLE, b, a * b], &(&1 * a - b))" <> steps, ~w(1 2))
       files = %{"é/ü/漢.ex" => twins, "é/ü/ß.ex" => module("B", small()), "é/ø.ex" => small()}
       %{folder: Path.join(write(files), "é")}
     end

@@ -8,7 +8,13 @@ defmodule Homolog.Test.Fixes do
   def fix(sources, options \\ []) do
     files = for {text, n} <- Enum.with_index(List.wrap(sources), 1), do: {"#{n}.ex", text}
     folder = Project.write(files)
-    workspace = Homolog.Workspace.open([folder], config: false, cache: false, min_mass: 15)
+
+    workspace =
+      Homolog.Workspace.open(
+        [folder],
+        [config: false, cache: false, min_mass: 15] ++ Keyword.take(options, [:min_worth])
+      )
+
     fixer = Fixer.run(workspace, options)
     changed = Map.new(Fixer.changed(fixer), &{Path.basename(&1.name), &1.text})
     shared = Map.values(Map.drop(changed, Enum.map(files, &elem(&1, 0))))
@@ -37,6 +43,32 @@ defmodule Homolog.Test.Fixes do
     :code.delete(module)
     :code.purge(module)
     observed
+  end
+
+  @doc """
+  Compiles `sources` in their order, with another name for `Sample`. Gives the value of `code`, its
+  effects, and whether the compiler warned.
+  """
+  def probe(sources, code) do
+    rename = &String.replace(&1, "Sample", "Sample#{System.unique_integer([:positive])}")
+
+    [text, code] =
+      (sources ++ ["#PROBE\n" <> code]) |> Enum.join("\n") |> rename.() |> String.split("#PROBE")
+
+    {modules, warnings} = ExUnit.CaptureIO.with_io(:stderr, fn -> Code.compile_string(text) end)
+    value = outcome(Code, :eval_string, [code])
+    for {module, _beam} <- modules, do: {:code.delete(module), :code.purge(module)}
+    %{value: value, effects: effects(), warned?: warnings =~ "warning"}
+  end
+
+  @doc "The `mix.exs` of an application with these options."
+  def mix_file(app, options \\ []) do
+    project = inspect([app: app, version: "0.1.0"] ++ options)
+
+    Project.module(
+      "#{Macro.camelize("#{app}")}.MixProject",
+      "use Mix.Project\ndef project, do: #{project}"
+    )
   end
 
   @doc "Gives `value`, and records that it did."

@@ -4,9 +4,8 @@ defmodule Homolog.LSP.Actions do
 
   alias Homolog.Clones.Format.Advice
   alias Homolog.LSP.Project
-  alias Homolog.Refactor.{Draft, Planner}
+  alias Homolog.Refactor.{Draft, Home, Planner}
   alias Homolog.Source.Reader
-  alias Homolog.Workspace
 
   @doc "The actions for the diagnostics with these `codes` in the document `uri`."
   @spec for_codes(Project.t(), String.t(), [String.t()]) :: [keyword()]
@@ -48,27 +47,80 @@ defmodule Homolog.LSP.Actions do
 
   defp plain(text), do: String.replace(text, "\r\n", "\n")
 
-  # Only a clone that can be fixed within the document gets an action.
   defp for_clones(_project, _uri, []), do: []
 
-  defp for_clones(%Project{workspace: workspace} = project, uri, ids) do
-    {_report, _types, planner} = Workspace.snapshot(workspace, 0)
-    shown = get_in(project.buffers, [Project.name(uri), :text])
-
+  defp for_clones(project, uri, ids) do
     for id <- ids,
-        {{:fixed, [clone], [edit]}, planner} <- [Planner.round(planner, workspace.state, id, nil)],
-        draft = Draft.new(edit),
-        Project.name(uri) == Project.buffer_name(draft.name),
+        {step, home, planner} <- [fix(project, Project.name(uri), id)],
+        drafts = Enum.map(step.edits, &draft(&1, home)),
         # While a buffer does not parse, the workspace has an older text.
-        shown == nil or String.trim_leading(shown, "\uFEFF") == draft.original do
-      draft = List.first(Draft.reformat([draft], planner.styles), draft)
-      {verb, function} = Advice.step(clone.suggestion)
+        Enum.all?(
+          drafts,
+          &(&1.new? or shown(project, Project.buffer_name(&1.name)) == &1.original)
+        ) do
+      formatted = Draft.reformat(drafts, planner.styles)
+      {verb, function} = Advice.step(step.clone.suggestion)
 
       [
-        title: "#{String.capitalize(verb)} #{function}",
+        title: "#{String.capitalize(verb)} #{function}#{if home, do: " in #{home.module}"}",
         kind: "quickfix",
-        edit: [changes: %{uri => text_edits(draft.original, draft.text)}]
+        edit: workspace_edit(project, Enum.uniq_by(formatted ++ drafts, & &1.name))
       ]
+    end
+  end
+
+  defp draft(edit, home) do
+    draft = Draft.new(edit)
+    %{draft | new?: home != nil and home.draft.new? and home.draft.name == draft.name}
+  end
+
+  defp fix(project, name, id) do
+    with {:left, [%{refusal: %{reason: :needs_into}} = clone]} <- attempt(project, id, nil) do
+      homes = clone |> modules(name) |> Stream.map(&home(project, &1))
+      usable = Stream.filter(homes, &(&1 && (project.creates_files? or not &1.draft.new?)))
+      usable |> Stream.map(&attempt(project, id, &1)) |> Enum.find(&match?({_, _, _}, &1))
+    end
+  end
+
+  defp attempt(%{workspace: %{state: state}}, id, home) do
+    case Planner.round(Planner.for_fixing(state, home), state, id, home) do
+      {{:fixed, [step]}, planner} -> {step, home, planner}
+      {left, _planner} -> left
+    end
+  end
+
+  # An editor has no `--into`. The code goes to `App.Shared`, or else stays in this document's module.
+  defp modules(%{fragments: fragments}, name) do
+    own = Enum.find(fragments, hd(fragments), &(Project.buffer_name(&1.file) == name))
+
+    case own.module || Enum.find_value(fragments, & &1.module) do
+      nil -> []
+      module -> [hd(String.split(module, ".")) <> ".Shared" | List.wrap(own.module)]
+    end
+  end
+
+  defp home(project, module) do
+    read =
+      &with(text when is_binary(text) <- shown(project, Project.buffer_name(&1)), do: {:ok, text})
+
+    Home.find!(project.workspace, module, read)
+  rescue
+    ArgumentError -> nil
+  end
+
+  defp workspace_edit(project, drafts) do
+    uri = &Project.uri(project, Project.buffer_name(&1.name))
+    edits = &text_edits(if(&1.new?, do: "", else: &1.original), &1.text)
+
+    case Enum.filter(drafts, & &1.new?) do
+      [] ->
+        [changes: Map.new(drafts, &{uri.(&1), edits.(&1)})]
+
+      new ->
+        changes =
+          for it <- drafts, do: [textDocument: [uri: uri.(it), version: nil], edits: edits.(it)]
+
+        [documentChanges: for(it <- new, do: [kind: "create", uri: uri.(it)]) ++ changes]
     end
   end
 

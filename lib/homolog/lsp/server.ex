@@ -66,7 +66,11 @@ defmodule Homolog.LSP.Server do
       {:new, "initialize"} ->
         state = %{
           state
-          | project: %{state.project | root: enter(request["params"])},
+          | project: %{
+              state.project
+              | root: enter(request["params"]),
+                creates_files?: creates_files?(request["params"])
+            },
             watches?: watches?(request["params"])
         }
 
@@ -160,6 +164,15 @@ defmodule Homolog.LSP.Server do
   end
 
   defp enter(_params), do: nil
+
+  defp creates_files?(%{
+         "capabilities" => %{
+           "workspace" => %{"workspaceEdit" => %{"resourceOperations" => [_ | _] = kinds}}
+         }
+       }),
+       do: "create" in kinds
+
+  defp creates_files?(_params), do: false
 
   defp watches?(params) do
     match?(

@@ -24,6 +24,7 @@ defmodule Homolog.Refactor.Draft do
   @doc "Formats those of `drafts` whose file was formatted. Returns the ones that this changes."
   @spec reformat([t()], Style.known()) :: [t()]
   def reformat(drafts, styles) do
+    drafts = Enum.reject(drafts, &String.ends_with?(&1.name, ".heex"))
     styles = Style.learn(styles, Enum.map(drafts, & &1.name))
 
     jobs = for draft <- drafts, do: {{draft, styles[draft.name]}, byte_size(draft.text)}

@@ -4,57 +4,93 @@ defmodule Homolog.Refactor.Fixer do
   # code, so that ends.
 
   alias Homolog.Clones.Clone
-  alias Homolog.{Native, Paths, Workspace}
-  alias Homolog.Refactor.{Draft, Planner}
-  alias Homolog.Source.Reader
+  alias Homolog.Refactor.{Draft, Home, Planner}
+  alias Homolog.Workspace
 
   @enforce_keys [:workspace, :planner]
-  defstruct @enforce_keys ++ [:only, :into, drafts: %{}, unformatted: [], fixed: [], left: []]
+  defstruct @enforce_keys ++
+              [:only, :home, drafts: %{}, unformatted: [], steps: [], fixed: [], left: []]
 
   @typedoc "The clones `:fixed` have their suggestion, and those `:left` their refusal."
   @type t :: %__MODULE__{
           workspace: Workspace.t(),
           planner: Planner.t(),
           only: String.t() | nil,
-          into: {module :: String.t(), file :: String.t()} | nil,
+          home: Home.t() | nil,
           drafts: %{String.t() => Draft.t()},
           unformatted: [String.t()],
+          steps: [Planner.step()],
           fixed: [Clone.t()],
           left: [Clone.t()]
         }
 
-  @doc "Takes `:only`, a clone's whole id, and `:into`, a module's name. Raises `ArgumentError`."
+  @doc """
+  Takes `:only`, a clone's whole id; `:into`, a module's name or its `Home`; and the options of
+  `Planner.for_fixing/3`. Raises `ArgumentError`.
+  """
   @spec run(Workspace.t(), keyword()) :: t()
   def run(workspace, options) do
-    {report, _types, planner} = Workspace.snapshot(workspace, 0)
+    home = with module when is_binary(module) <- options[:into], do: Home.find!(workspace, module)
+    drafts = if home, do: %{home.draft.name => home.draft}, else: %{}
+    planner = Planner.for_fixing(workspace.state, home, options)
 
-    %__MODULE__{workspace: workspace, planner: planner, only: options[:only]}
-    |> find_home(options[:into], Map.keys(report.files))
-    |> rounds()
+    rounds(%__MODULE__{
+      workspace: workspace,
+      planner: planner,
+      only: options[:only],
+      home: home,
+      drafts: drafts
+    })
   end
 
   @doc "The files to write. That of the shared module is first, so that its callers never lack it."
   @spec changed(t()) :: [Draft.t()]
-  def changed(%{drafts: drafts, into: into}) do
+  def changed(%{drafts: drafts, home: home}) do
     drafts
     |> Map.values()
     |> Enum.reject(&(&1.text == &1.original))
-    |> Enum.sort_by(fn %{name: name} -> {not match?({_module, ^name}, into), name} end)
+    |> Enum.sort_by(&{home == nil or &1.name != home.draft.name, &1.name})
+  end
+
+  @doc "The same, had the run stopped after `count` fixes."
+  @spec changed(t(), non_neg_integer()) :: [Draft.t()]
+  def changed(fixer, count) do
+    texts =
+      for step <- Enum.take(fixer.steps, count),
+          {name, _, _, text} <- step.edits,
+          into: %{},
+          do: {name, text}
+
+    for draft <- changed(fixer), text = texts[draft.name], do: %{draft | text: text}
+  end
+
+  @doc "Gives the workspace its old texts back, so that another run can start."
+  @spec revert(t()) :: :ok
+  def revert(fixer) do
+    edits = for draft <- changed(fixer), do: {draft.name, if(not draft.new?, do: draft.original)}
+    _changes = Workspace.edit_by_name(fixer.workspace, edits)
+    :ok
   end
 
   defp rounds(fixer) do
-    home = with {module, name} <- fixer.into, do: {module, name, fixer.drafts[name].text}
+    home = fixer.home && %{fixer.home | draft: fixer.drafts[fixer.home.draft.name]}
     {round, planner} = Planner.round(fixer.planner, fixer.workspace.state, fixer.only, home)
     fixer = %{fixer | planner: planner}
 
     case round do
-      {:fixed, clones, edits} ->
+      {:fixed, steps} ->
         drafts =
-          for {name, _, _, text} = edit <- edits,
+          for step <- steps,
+              {name, _, _, text} = edit <- step.edits,
               do: %{(fixer.drafts[name] || Draft.new(edit)) | text: text}
 
         unformatted = Enum.map(drafts, & &1.name) ++ fixer.unformatted
-        put(%{fixer | fixed: fixer.fixed ++ clones, unformatted: unformatted}, drafts)
+        fixed = fixer.fixed ++ Enum.map(steps, & &1.clone)
+
+        put(
+          %{fixer | steps: fixer.steps ++ steps, fixed: fixed, unformatted: unformatted},
+          drafts
+        )
 
       # Whole files are formatted only once nothing more can be fixed. That may move the clones that
       # are left, so one more round finds their lines.
@@ -71,37 +107,5 @@ defmodule Homolog.Refactor.Fixer do
   defp put(fixer, drafts) do
     _changes = Workspace.edit_by_name(fixer.workspace, Enum.map(drafts, &{&1.name, &1.text}))
     rounds(%{fixer | drafts: Enum.into(drafts, fixer.drafts, &{&1.name, &1})})
-  end
-
-  defp find_home(fixer, nil, _names), do: fixer
-
-  defp find_home(fixer, module, names) do
-    unless module =~ ~r/\A[A-Z]\w*(\.[A-Z]\w*)*\z/,
-      do: raise(ArgumentError, Homolog.Options.invalid("--into", module, "a module's name"))
-
-    root = Enum.find(["lib" | fixer.workspace.config.paths], ".", &File.dir?/1)
-    path = Path.join(root, Macro.underscore(module) <> ".ex")
-    # One file must not be drafted under two names.
-    usual = hd(Native.names_in_workspace(fixer.workspace.state, [path])) || Paths.shown(path)
-    candidates = Enum.filter([usual | Enum.sort(names)], &String.ends_with?(&1, ".ex"))
-    draft = Enum.find_value(candidates, &existing_home(&1, module)) || new_home(usual, module)
-
-    with {:error, _} <- Homolog.Source.Parser.for_scan(draft.text),
-         do: raise(ArgumentError, "--into: the file of #{module} cannot be parsed")
-
-    %{fixer | into: {module, draft.name}, drafts: %{draft.name => draft}}
-  end
-
-  defp existing_home(name, module) do
-    with {:ok, text} <- Reader.read(name),
-         true <- text =~ ~r/^defmodule\s+#{Regex.escape(module)}\s+do\b/m,
-         do: Draft.new({name, name, text, text}),
-         else: (_other -> nil)
-  end
-
-  defp new_home(name, module) do
-    if File.exists?(name), do: raise(ArgumentError, "--into: #{name} does not define #{module}")
-    text = "defmodule #{module} do\n  @moduledoc false\nend\n"
-    %{Draft.new({name, name, text, text}) | new?: true}
   end
 end

@@ -4,7 +4,7 @@ defmodule Homolog.Refactor.Planner do
 
   alias Homolog.Clones.{Clone, Config, Refusal, Report}
   alias Homolog.{Native, Parallel}
-  alias Homolog.Refactor.Style
+  alias Homolog.Refactor.{Build, Home, Style}
   alias Homolog.Source.Parser
 
   @enforce_keys [:planning]
@@ -12,10 +12,41 @@ defmodule Homolog.Refactor.Planner do
 
   @type t :: %__MODULE__{planning: reference(), styles: Style.known()}
 
-  @typedoc "The module for code from several modules, the name of its file, and that file's text."
-  @type home :: {String.t(), String.t(), String.t()} | nil
-
   @type edit :: {name :: String.t(), Path.t(), old :: String.t(), new :: String.t()}
+
+  @typedoc """
+  The function that a fix has the copies call; the functions that it removes in favour of that one,
+  each as its module and its name; the modules whose templates it edits; and the functions in which
+  it cuts an Ecto query in two.
+  """
+  @type claim :: %{
+          module: String.t() | nil,
+          name: String.t(),
+          arity: arity(),
+          retired: [{String.t(), String.t()}],
+          rendering: [String.t()],
+          querying: [{String.t(), String.t()}]
+        }
+
+  @typedoc "One fix. Its clone has the suggestion."
+  @type step :: %{clone: Clone.t(), claim: claim(), edits: [edit()]}
+
+  @doc """
+  A planner for `round/4`. Takes `:name`, that of the new function; `:build`, the project's last
+  compilation; and `:withdrawn`, the ids of clones to leave alone.
+  """
+  @spec for_fixing(reference(), Home.t() | nil, keyword()) :: t()
+  def for_fixing(workspace, home, options \\ []) do
+    orders = %{
+      compilation: Build.facts(options[:build]),
+      name: options[:name],
+      withdrawn: options[:withdrawn] || [],
+      apart: if(home, do: home.apart, else: []),
+      unseen: if(home, do: home.unseen, else: [])
+    }
+
+    %__MODULE__{planning: Native.start_fixing(workspace, orders)}
+  end
 
   @doc "Adds suggestions and refusals to some clones of the planner's report, unless `config` declines."
   @spec advise(t(), Report.t(), Config.t()) :: Report.t()
@@ -45,16 +76,31 @@ defmodule Homolog.Refactor.Planner do
   One round of verified fixes, or else the clones that are left. Changes no workspace. `only` is a
   clone's whole id. Raises `ArgumentError` on a broken `.formatter.exs`.
   """
-  @spec round(t(), reference(), String.t() | nil, home()) ::
-          {{:fixed, [Clone.t()], [edit()]} | {:left, [Clone.t()]}, t()}
+  @spec round(t(), reference(), String.t() | nil, Home.t() | nil) ::
+          {{:fixed, [step()]} | {:left, [Clone.t()]}, t()}
   def round(planner, workspace, only, home) do
+    home = home && {home.module, home.draft.name, home.draft.text}
+
     case ask(planner, &Native.plan_round(&1, workspace, only, home)) do
-      {{:fixed, fixed, edits}, planner} ->
-        {{:fixed, for({clone, it} <- fixed, do: %{clone | suggestion: it}), edits}, planner}
+      {{:fixed, fixed}, planner} ->
+        {{:fixed, Enum.map(fixed, &step/1)}, planner}
 
       {{:left, left}, planner} ->
         {{:left, for({clone, it} <- left, do: %{clone | refusal: Refusal.new(it)})}, planner}
     end
+  end
+
+  defp step({clone, suggestion, {module, name, arity, retired, rendering, querying}, edits}) do
+    claim = %{
+      module: module,
+      name: name,
+      arity: arity,
+      retired: retired,
+      rendering: rendering,
+      querying: querying
+    }
+
+    %{clone: %{clone | suggestion: suggestion}, claim: claim, edits: edits}
   end
 
   defp ask(%{planning: planning} = planner, question) do

@@ -38,7 +38,7 @@ defmodule Homolog.Refactor.Style do
 
     imported =
       for dependency <- Keyword.get(own, :import_deps, []),
-          options = read(Path.join(deps_folder(), "#{dependency}")),
+          options = read(dependency_folder(dependency)),
           call <- get_in(options, [:export, :locals_without_parens]) || [],
           do: call
 
@@ -85,8 +85,29 @@ defmodule Homolog.Refactor.Style do
   defp narrow(:infinity, _margin), do: :infinity
   defp narrow(length, margin), do: max(length - margin, 1)
 
-  defp deps_folder,
-    do: if(Homolog.Files.mix_project?(), do: Mix.Project.deps_path(), else: "deps")
+  # `Mix.Project.deps_paths/0` would ask whether to install Hex, so each project's own list is read.
+  defp dependency_folder(name) do
+    if Homolog.Files.mix_project?() do
+      apps = Mix.Project.apps_paths() || %{}
+
+      of_apps =
+        Stream.map(apps, fn {app, path} ->
+          Mix.Project.in_project(app, path, fn _ -> declared_path(name) end)
+        end)
+
+      apps[name] || declared_path(name) || Enum.find(of_apps, & &1) ||
+        Path.join(Mix.Project.deps_path(), "#{name}")
+    else
+      Path.join("deps", "#{name}")
+    end
+  end
+
+  defp declared_path(name) do
+    declared = List.keyfind(Mix.Project.config()[:deps] || [], name, 0, {name, []})
+    options = declared |> Tuple.to_list() |> Enum.find([], &is_list/1)
+    path = if options[:in_umbrella], do: "../#{name}", else: options[:path]
+    path && Path.expand(path)
+  end
 
   defp read(folder) do
     path = Path.join(folder, ".formatter.exs")

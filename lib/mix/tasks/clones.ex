@@ -24,9 +24,11 @@ defmodule Mix.Tasks.Clones do
     * `--fix` - applies every safe suggestion, and names each clone that it leaves
     * `--dry-run` - prints the diff of that, and changes nothing
     * `--only ID` - fixes one clone
+    * `--name NAME` - with `--only`, what to call the new function
     * `--into MODULE` - where code that several modules share goes. It is created if need be
 
-  In a Mix project, `--fix` runs `mix compile` before and after it writes.
+  In a Mix project, `--fix` runs `mix compile` before and after it writes, and withdraws each fix
+  that the compiler objects to. `--dry-run` compiles once.
 
   ## Exit status
 
@@ -52,6 +54,8 @@ defmodule Mix.Tasks.Clones do
 
       {flags, options} = Refactor.CLI.split!(options)
       {own, options} = Keyword.split(options, [:help, :update_baseline, :only])
+
+      Refactor.CLI.attend_to_killed_run(flags[:fix] == true and flags[:dry_run] != true)
 
       cond do
         own[:help] -> with :ok <- IO.write(@moduledoc), do: 0

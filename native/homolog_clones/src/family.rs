@@ -148,6 +148,10 @@ impl PartialEq for Family {
 }
 
 impl Fragment {
+    pub fn text(&self) -> &str {
+        self.bytes.of(&self.document.text)
+    }
+
     pub(crate) fn new(corpus: Corpus, span: Span) -> Self {
         let file = corpus.file(span.file);
         let (bytes, owners) = (file.range(span.nodes()), file.owners(span.start as usize));

@@ -48,4 +48,5 @@ pub use gate::{Base, Gate, Sight};
 pub use index::{Index, Touched};
 pub use options::{Boilerplate, Options};
 pub use parts::Part;
+pub use words::is_template;
 pub use worth::{Term, Worth};

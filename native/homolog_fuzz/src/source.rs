@@ -30,7 +30,7 @@ pub fn check_text(bytes: &[u8]) {
         }
     }
     if let Some(parsed) = parse(&text) {
-        Source::new(text.to_string(), parsed);
+        Source::new(text.to_string(), parsed, &homolog_core::refactor::Project::default());
         let again = || parse(&text).expect("a parse repeats");
         check_clones(copies(&text, |document, options| {
             File::of_elixir(document, again(), options, &refuse).expect("nothing is left to ask")

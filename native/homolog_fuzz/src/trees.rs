@@ -132,7 +132,12 @@ fn is_isomorphic(mut forest: Forest, form: &NormalForm) -> bool {
     roots.into_iter().for_each(|root| drop(forest.resolve(root)));
     let forest = &forest;
     let function = |root| definition_head(&forest.tree.nodes, root);
-    generalize(&roots.map(|root| Piece { forest, roots: vec![root], function: function(root) }));
+    generalize(&roots.map(|root| Piece {
+        forest,
+        roots: vec![root],
+        function: function(root),
+        subject: None,
+    }));
     let mut walk = Walk::new(forest, form.clone(), roots);
     while walk.step(forest).is_some() {}
     let verdict = isomorphism(forest, form.clone(), roots).is_ok();

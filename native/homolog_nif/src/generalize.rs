@@ -21,7 +21,7 @@ scheduled! {
         let roots: Vec<_> = forest.tree.nodes.children(NodeId::ROOT).collect();
         roots.iter().for_each(|&root| drop(forest.resolve(root)));
         let (forest, nodes) = (&forest, &forest.tree.nodes);
-        let piece = |&root| Piece { forest, roots: vec![root], function: definition_head(nodes, root) };
+        let piece = |&root| Piece { forest, roots: vec![root], function: definition_head(nodes, root), subject: None };
         let pieces: Vec<_> = roots.iter().map(piece).collect();
         let mut shared = generalize::generalize(&pieces);
         shared.parameters.retain(|it| !it.has_one_name(&pieces));

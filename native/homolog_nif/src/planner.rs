@@ -9,7 +9,9 @@ use crate::schedule::{Budget, Bulky, run};
 use crate::workspace::Opened;
 use homolog_clones::{Family, with_parts};
 use homolog_core::source::ParserQuirks;
-use homolog_workspace::fix::{Advice, Edited, Home, Need, Planner, Refusal, Round, Snippet};
+use homolog_workspace::fix::{
+    Advice, Edited, Fixed, Home, Need, Orders, Planner, Refusal, Round, Snippet,
+};
 use rustc_hash::FxHashMap;
 use rustler::{Atom, Encoder, Env, Error, NifResult, Resource, ResourceArc, Term};
 use std::sync::Arc;
@@ -81,7 +83,7 @@ fn advise<'a>(
     let by_id: FxHashMap<_, _> =
         with_parts(clones).map(|family| (family.id.as_str(), family)).collect();
     let families: Option<Vec<_>> = ids.iter().map(|id| by_id.get(id).copied().cloned()).collect();
-    let term = |Advice { suggestion, refusal }: &Advice| {
+    let term = |Advice { suggestion, refusal, .. }: &Advice| {
         (records::suggestion(env, suggestion.as_ref()), refusal.map(|it| reason(env, it)))
     };
     Ok(match planner.advise(&families.ok_or(Error::BadArg)?) {
@@ -92,7 +94,16 @@ fn advise<'a>(
     })
 }
 
-/// Gives `{:fixed, [{clone, suggestion}], [{name, path, before, after}]}` or
+/// A planner for `plan_round`, which knows the workspace as it is now.
+#[rustler::nif(schedule = "DirtyCpu")]
+fn start_fixing(
+    workspace: ResourceArc<Opened>,
+    orders: Plain<Orders>,
+) -> NifResult<ResourceArc<Planning>> {
+    Ok(Planning::new(workspace.lock()?.planner(orders.value), Vec::new()).into())
+}
+
+/// Gives `{:fixed, [{clone, suggestion, claim, [{name, path, before, after}]}]}` or
 /// `{:left, [{clone, reason}]}`. `only` is a clone's id, and `home` is `{module, file, text}`.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn plan_round<'a>(
@@ -102,17 +113,15 @@ fn plan_round<'a>(
     only: Option<&str>,
     home: Option<(String, &str, String)>,
 ) -> NifResult<Term<'a>> {
+    planning.planner().follow(&*workspace.lock()?);
     let clones: Vec<_> = match only {
         Some(id) => workspace.lock()?.findings().find(id).into_iter().cloned().collect(),
         None => workspace.lock()?.findings().clones(),
     };
     let home = home.map(|(module, file, text)| Home::new(module, file, text));
     Ok(match planning.planner().round(&clones, home.as_ref()) {
-        Ok(Round::Fixed(fixed, edits)) => {
-            let fixed = fixed.iter().map(|(family, it)| {
-                (records::clone(env, family, None), records::suggestion(env, it.as_ref()))
-            });
-            let edits = edits.iter().map(|Edited { before, after }| {
+        Ok(Round::Fixed(fixed)) => {
+            let edit = |Edited { before, after }: &Edited| {
                 (
                     &before.name,
                     path_term(env, &before.path),
@@ -120,8 +129,26 @@ fn plan_round<'a>(
                     after,
                 )
                     .encode(env)
-            });
-            (atom(env, "fixed"), fixed.collect::<Vec<_>>(), edits.collect::<Vec<_>>()).encode(env)
+            };
+            let fix = |Fixed { family, suggestion, claim, edits }: &Fixed| {
+                let claim = (
+                    &claim.module,
+                    &claim.name,
+                    claim.arity,
+                    &claim.retired,
+                    &claim.rendering,
+                    &claim.querying,
+                )
+                    .encode(env);
+                let edits = Vec::from_iter(edits.iter().map(edit));
+                (
+                    records::clone(env, family, None),
+                    records::suggestion(env, suggestion.as_ref()),
+                    claim,
+                    edits,
+                )
+            };
+            (atom(env, "fixed"), Vec::from_iter(fixed.iter().map(fix))).encode(env)
         }
         Ok(Round::Left(left)) => {
             let left = left.iter().map(|(family, refusal)| {

@@ -183,7 +183,7 @@ fn report_workspace(
             workspace.report(),
             workspace.drift(),
             records::errors(env, &workspace.skipped()),
-            workspace.planner(),
+            workspace.planner(Default::default()),
         )
     };
     let (term, types) = records::report(env, &report, shown.unwrap_or(usize::MAX), &drift, skipped);

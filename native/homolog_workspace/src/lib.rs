@@ -26,7 +26,7 @@ pub use scope::{Listed, Scope, Walk, compiled_files, without_links};
 pub use skip::{Reason, Skip};
 
 use batch::{Input, Outcome};
-use fix::{AdviceMemo, Planner};
+use fix::{AdviceMemo, Orders, Planner};
 use homolog_clones::drift::{Drift, Versions};
 use homolog_clones::{Changes, File, Findings, Index, Report, with_parts};
 use rustc_hash::FxHashSet;
@@ -224,8 +224,9 @@ impl Workspace {
         self.versions.as_mut().map(drift).unwrap_or_default()
     }
 
-    pub fn planner(&self) -> Planner {
-        Planner::new(self.loader.clone(), self.advice.clone())
+    pub fn planner(&self, orders: Orders) -> Planner {
+        let documents = self.index.files().map(|file| file.document.clone()).collect();
+        Planner::new(self.loader.clone(), self.advice.clone(), documents, orders)
     }
 }
 

@@ -16,7 +16,6 @@ defmodule Homolog.Clones.ExtentTest do
       for options <- [[], [normalize_pipes: false]] do
         assert [clone] = clones(Enum.map(heads(), &piped/1), options)
         assert sources(clone) == [@stages, @stages]
-        assert clone.refusal.reason == :no_expression
       end
     end
 

@@ -82,7 +82,7 @@ defmodule Homolog.Clones.FoldTest do
 
   test "--fix applies a part where the whole cannot be fixed" do
     copy =
-      &"def #{&1}(x, y) do\n#{&2}\nz = Enum.map(x, fn a -> {abs(a), div(a, y), rem(a, y)} end)\nEnum.zip(Enum.sort(z), Enum.reverse(Enum.uniq(x)))\nend"
+      &"def #{&1}(x, y) do\n#{&2}\nz = Enum.map(x, fn a -> {abs(a), div(a, y), rem(a, y)} end)\n\nEnum.zip(\nEnum.sort(z),\nEnum.reverse(Enum.uniq(x))\n)\nend"
 
     inside(
       files([copy.("first", "y = y + 1") <> "\n" <> copy.("second", "y = y - 1\nx = tl(x)")]),

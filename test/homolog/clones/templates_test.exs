@@ -279,7 +279,7 @@ defmodule Homolog.Clones.TemplatesTest do
 
       assert out =~ "Reported as part of" and out =~ "class names in common: 6"
       assert %{status: 1, out: out, err: err} = run(Mix.Tasks.Clones, ~w(lib --fix))
-      assert out <> err =~ "markup is not refactored"
+      assert out <> err =~ "its module is not known"
       assert File.read!("lib/a.heex") == card()
     end)
   end

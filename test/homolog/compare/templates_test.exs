@@ -50,14 +50,18 @@ defmodule Homolog.Compare.TemplatesTest do
     body = """
     assigns = Map.put(a, :title, String.upcase(String.trim(a.title)))
     assigns = Map.put(assigns, :n, max(assigns.n * 100, b))
+    assigns = Map.put(assigns, :low, min(assigns.n, 0))
+    assigns = Map.put(assigns, :high, max(assigns.n, 9))
+    assigns = Map.delete(assigns, :draft)
     send(self(), {:rendered, assigns.title})
     HOLE
     """
 
     source = Fixes.twins(body, [~S|~H"{@title}"|, ~S|if(b, do: ~H"<b>{@n}</b>")|])
     assert {_fixer, [^source]} = Fixes.fix(source)
-    assert {_fixer, [fixed]} = source |> String.replace("~H", "~s") |> Fixes.fix()
-    assert fixed =~ "defp "
+    known = String.replace(source, "Sample do", "Sample do\nimport Phoenix.Component")
+    assert {_fixer, [fixed]} = Fixes.fix(known)
+    assert [_, _] = Regex.scan(~r/assigns = \w+\(a, b\)/, fixed)
   end
 
   test "a rewrite does not hide a variable from a later template" do

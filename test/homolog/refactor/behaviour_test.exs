@@ -3,24 +3,18 @@ defmodule Homolog.Refactor.BehaviourTest do
 
   import ExUnit.CaptureIO
   import Homolog.Test.Fixes
+  import Homolog.Test.Project, only: [inside: 2, run: 2]
 
-  @note "Homolog.Test.Fixes.note"
+  alias Homolog.Test.Programs
+
   @calls for name <- [:first, :second], a <- [0, 1, 7], b <- [0, 3], do: {name, [a, b]}
 
   test "generated functions have the same results and effects after a fix" do
     fixed =
       for seed <- Homolog.Test.Mutation.seeds(150) do
-        :rand.seed(:exsss, seed)
-        {shared, variables} = statements(Enum.random(2..4), ~w(a b))
-
-        source =
-          Homolog.Test.Project.module(
-            "Sample",
-            Enum.map_join(~w(first second), "\n", &function(&1, shared, variables))
-          )
-
+        source = Programs.module("Sample", seed)
         {fixer, [text]} = fix(source)
-        assert Enum.all?(fixer.left, &(&1.refusal.reason != :internal)), source
+        assert Enum.all?(fixer.left, &(&1.refusal.reason not in [:internal, :unverified])), source
 
         if text != source do
           assert quietly(text) == quietly(source), "seed #{seed}:\n#{source}\nbecame\n#{text}"
@@ -31,6 +25,25 @@ defmodule Homolog.Refactor.BehaviourTest do
       end
 
     assert Enum.count(fixed, & &1) > length(fixed) / 4
+  end
+
+  test "the compiler finds no fault with the fixes of generated functions" do
+    sources =
+      for seed <- Homolog.Test.Mutation.seeds(60),
+          do: {"lib/#{seed}.ex", Programs.module("Sample#{seed}", seed)}
+
+    helpers = Map.new(~w(fixes programs), &{"lib/#{&1}.ex", File.read!("test/support/#{&1}.ex")})
+
+    inside(Enum.into(sources, Map.put(helpers, "mix.exs", mix_file(:sample))), fn ->
+      %{err: err} =
+        run(
+          Mix.Tasks.Clones,
+          Enum.map(sources, &elem(&1, 0)) ++ ~w(--fix --min-mass 15 --no-cache)
+        )
+
+      assert err =~ ~r/Fixed \d\d+ clones/
+      refute err =~ "would expand"
+    end)
   end
 
   @awkward [
@@ -62,8 +75,14 @@ defmodule Homolog.Refactor.BehaviourTest do
   ]
 
   test "awkward differences are fixed right, or left" do
-    work =
-      "x = Enum.map(0..a, fn item -> item * b + 1 end) |> Enum.reject(fn item -> item > 9 end)\n"
+    work = """
+    x =
+      Enum.map(0..a, fn item -> item * b + 1 end)
+      |> Enum.reject(fn item -> item > 9 end)
+      |> Enum.uniq()
+      |> Enum.sort()
+
+    """
 
     fixed =
       for {code, parts} <- @awkward do
@@ -78,51 +97,4 @@ defmodule Homolog.Refactor.BehaviourTest do
   end
 
   defp quietly(source), do: elem(with_io(:stderr, fn -> observe(source, @calls) end), 0)
-
-  # Each copy has its own values in the holes, and its own code around what is shared.
-  defp function(name, shared, variables) do
-    body = Regex.replace(~r/HOLE/, Enum.join(shared, "\n"), fn _ -> filling() end)
-    {before, _} = statements(Enum.random(0..1), ~w(a b))
-
-    later =
-      Enum.take(
-        ["{#{Enum.join(Enum.take_random(variables, 2), ", ")}, #{inspect(name)}}"],
-        Enum.random(0..1)
-      )
-
-    Regex.replace(
-      ~r/HOLE/,
-      Enum.join(["def #{name}(a, b) do"] ++ before ++ [body] ++ later ++ ["end"], "\n"),
-      "1"
-    )
-  end
-
-  defp filling, do: Enum.random(~w(1 2 3 4 5 6 a b) ++ ["#{@note}(8)", "div(9, a)"])
-
-  defp statements(0, variables), do: {[], variables}
-
-  defp statements(count, variables) do
-    name = Enum.random(~w(a x y z))
-    {rest, known} = statements(count - 1, Enum.uniq([name | variables]))
-    {["#{name} = #{expression(2, variables)}" | rest], known}
-  end
-
-  defp expression(0, variables), do: Enum.random(["HOLE" | variables ++ variables])
-
-  defp expression(depth, variables) do
-    part = fn -> expression(depth - 1, variables) end
-    inner = fn name -> expression(depth - 1, [name | variables]) end
-
-    case Enum.random(1..9) do
-      1 -> "#{@note}(#{part.()})"
-      2 -> "(#{@note}(#{part.()}) + #{part.()})"
-      3 -> "div(#{part.()}, #{part.()})"
-      4 -> "if(#{part.()} > 2, do: #{part.()}, else: #{@note}(#{part.()}))"
-      5 -> "Enum.sum(Enum.map(1..2, fn x -> #{inner.("x")} end))"
-      6 -> "(case #{part.()} do\n0 -> #{part.()}\nb -> #{inner.("b")}\nend)"
-      7 -> "((#{part.()} > 1 && #{part.()}) || #{part.()})"
-      8 -> "(#{part.()} |> max(#{part.()}) |> #{@note}())"
-      9 -> "(try do\n#{part.()}\nrescue\n_ -> #{part.()}\nend)"
-    end
-  end
 end

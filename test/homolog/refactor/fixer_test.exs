@@ -4,7 +4,14 @@ defmodule Homolog.Refactor.FixerTest do
   import Homolog.Test.Fixes
   import Homolog.Test.Project, only: [clones: 1, module: 2, small: 0]
 
-  @work "Enum.map(a, fn item -> item * b + 1 end) |> Enum.reject(fn item -> item > 9 end) |> Enum.sum()"
+  @work """
+  Enum.map(a, fn item -> item * b + 1 end)
+  |> Enum.reject(fn item -> item > 9 end)
+  |> Enum.uniq()
+  |> Enum.sort()
+  |> Enum.drop(-1)
+  |> Enum.sum()\
+  """
 
   defp fixed(source) do
     assert {%{fixed: [_ | _], left: []}, [text]} = fix(source)
@@ -19,7 +26,11 @@ defmodule Homolog.Refactor.FixerTest do
       def sum_small(items, by) do
         # Scale first.
         scaled = Enum.map(items, fn item -> item * by + 10 end)
-        scaled |> Enum.reject(fn item -> item > 10 end) |> Enum.sum()
+
+        scaled
+        |> Enum.reject(fn item -> item > 10 end)
+        |> Enum.uniq()
+        |> Enum.sum()
       end
 
       @doc "Large ones."
@@ -27,7 +38,12 @@ defmodule Homolog.Refactor.FixerTest do
       def sum_large(list, factor) do
         # The same for these.
         all = Enum.map(list, fn n -> n * factor + 99 end)
-        all |> Enum.reject(fn n -> n > 99 end) |> Enum.sum()
+
+        all
+        |> Enum.reject(fn n -> n > 99 end)
+        # Each counts once.
+        |> Enum.uniq()
+        |> Enum.sum()
       end
     end
     """
@@ -37,19 +53,24 @@ defmodule Homolog.Refactor.FixerTest do
              @doc "Small ones."
              def sum_small(items, by) do
                # Scale first.
-               do_sum(items, by, 10)
+               sum_items(items, by, 10)
              end
 
-             defp do_sum(items, by, number) do
-               scaled = Enum.map(items, fn item -> item * by + number end)
-               scaled |> Enum.reject(fn item -> item > number end) |> Enum.sum()
+             defp sum_items(items, by, offset) do
+               scaled = Enum.map(items, fn item -> item * by + offset end)
+
+               scaled
+               |> Enum.reject(fn item -> item > offset end)
+               # Each counts once.
+               |> Enum.uniq()
+               |> Enum.sum()
              end
 
              @doc "Large ones."
              @spec sum_large(list(), number()) :: number()
              def sum_large(list, factor) do
                # The same for these.
-               do_sum(list, factor, 99)
+               sum_items(list, factor, 99)
              end
            end
            """
@@ -61,7 +82,7 @@ defmodule Homolog.Refactor.FixerTest do
     assert {_fixer, [first, _second, shared]} =
              fix([module("A", clauses), module("B", clauses)], into: "S")
 
-    assert first =~ "def small?(value), do: S.small?(value)"
+    assert first =~ "def small?(list), do: S.small?(list)"
     assert shared =~ "def small?([]), do: true"
   end
 
@@ -82,7 +103,8 @@ defmodule Homolog.Refactor.FixerTest do
   end
 
   test "a copy that is a function is called" do
-    assert fixed(twins(@work, ["", ""])) =~ "def second(a, b) do\n    first(a, b)\n  end"
+    source = String.replace(twins(@work, ["", ""]), "second", "first_again")
+    assert fixed(source) =~ "def first_again(a, b) do\n    first(a, b)\n  end"
   end
 
   test "a file that is not formatted keeps its other bytes, and its line ends" do
@@ -100,7 +122,7 @@ defmodule Homolog.Refactor.FixerTest do
 
   test "a keyword list without brackets gets them" do
     options =
-      "a: abs(a), b: abs(b), c: max(a, b), d: min(a, b), e: rem(a, b), f: div(a, b), g: a * b"
+      "\na: abs(a), b: abs(b), c: max(a, b), d: min(a, b), e: rem(a, b), f: div(a, b), g: a * b, h: a - b\n"
 
     source = twins("HOLE #{options})", ["Keyword.merge([], ", "a + b + Enum.count("])
     calls = for name <- [:first, :second], do: {name, [2, 3]}

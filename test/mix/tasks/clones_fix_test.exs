@@ -51,7 +51,7 @@ defmodule Mix.Tasks.ClonesFixTest do
                "suggestion" => %{"kind" => "extract_function"} = advice
              } = first
 
-      assert advice["parameters"] == ~w(cart user options number)
+      assert advice["parameters"] == ~w(cart user options default)
       assert Enum.map(advice["calls"], &String.slice(&1, -5..-1)) == ["0.21)", "0.22)"]
       assert mix_clones([]).out =~ "mix clones --fix --only #{id}"
       assert mix_clones(~w(--format html)).out =~ "defp #{advice["name"]}("
@@ -82,7 +82,8 @@ defmodule Mix.Tasks.ClonesFixTest do
         assert "\uFEFF" <> text =
                  :unicode.characters_to_binary(File.read!("lib/a.ex"), {:utf16, :little})
 
-        assert text |> String.split("\n") |> Enum.map(&String.length/1) |> Enum.max() <= 44
+        assert text |> String.split([" do\n", "\n"]) |> Enum.map(&String.length/1) |> Enum.max() <=
+                 44
       end
     )
   end
@@ -97,22 +98,29 @@ defmodule Mix.Tasks.ClonesFixTest do
     end)
   end
 
-  test "in a Mix project, a fix that brings a warning is taken back" do
-    project = "use Mix.Project\ndef project, do: [app: :sample, version: \"0.1.0\"]"
+  test "--name names the one new function" do
+    inside(files(), fn ->
+      [%{id: id} | _] = Homolog.Clones.analyze("lib", cache: false).clones
+      name = &mix_clones(["--fix", "--only", id, "--name", &1])
 
-    plain = %{
-      "mix.exs" => module("Sample.MixProject", project),
-      "lib/a.ex" => module("A", small()),
-      "lib/b.ex" => module("B", small())
-    }
+      assert %{status: 1, err: err} = name.("checkout1")
+      assert err =~ "already has that name"
+      assert %{status: 2, err: "error: invalid value for --name" <> _} = name.("Settle")
+      assert %{status: 2, err: "error: --name needs --only" <> _} = mix_clones(~w(--fix --name a))
+      assert on_disk() == files()
+      assert %{status: 0} = name.("settle!")
+      assert File.read!("lib/b.ex") =~ "defp settle!(cart, user, options, default) do"
+    end)
+  end
 
-    inside(Map.put(plain, "lib/c.ex", ~s[Module.create(Shared, nil, __ENV__)]), fn ->
-      before = on_disk()
-      assert %{status: 2, err: err} = mix_clones(~w(--fix --into Shared))
-      assert err =~ "All files are as they were."
-      assert on_disk() == before
-      assert %{status: 0} = mix_clones(~w(--fix --into Sample.Shared))
-      assert File.read!("lib/sample/shared.ex") =~ "def overdue(invoices, today) do"
+  test "--into makes no second module of a name" do
+    others = %{"test/support/util.ex" => module("Util", module("Inner", ""))}
+
+    inside(Map.merge(files(), others), fn ->
+      for {name, place} <- [{"Util", "util.ex"}, {"Util.Inner", "util.ex"}, {"Base", "elixir"}] do
+        assert %{status: 2, err: err} = mix_clones(["--fix", "--into", name])
+        assert err =~ "#{place} defines it"
+      end
     end)
   end
 

@@ -77,6 +77,35 @@ defmodule Mix.Tasks.Clones.LspTest do
     assert %{"id" => 2, "result" => []} = next(port)
   end
 
+  test "a code action moves copies from two files to a new module, or else to this one",
+       context do
+    creating = %{workspace: %{workspaceEdit: %{resourceOperations: ["create"]}}}
+
+    [a, b, shared] =
+      Enum.map([context.a, context.b, "#{context.folder}/lib/a/shared.ex"], &Homolog.Paths.uri/1)
+
+    [new, own] =
+      for capabilities <- [creating, %{}] do
+        port = start(context.folder, capabilities)
+        assert [found] = edit(port, "didOpen", context.a, File.read!(context.a))
+        assert [_] = diagnostics(port, context.b)
+
+        tell(port,
+          id: 2,
+          method: "textDocument/codeAction",
+          params: [textDocument: [uri: a], range: found["range"]]
+        )
+
+        assert %{"id" => 2, "result" => [%{"edit" => edit}]} = next(port)
+        edit
+      end
+
+    assert [%{"kind" => "create", "uri" => ^shared} | changes] = new["documentChanges"]
+    assert Enum.sort(Enum.map(changes, & &1["textDocument"]["uri"])) == Enum.sort([a, b, shared])
+    assert [%{"newText" => ""}, %{"newText" => call}] = own["changes"][b]
+    assert call =~ "A.overdue(invoices, today)"
+  end
+
   test "a file that is opened after a rename is not a copy of its old name", %{b: b} = context do
     port = start(context.folder)
     assert [_] = edit(port, "didOpen", context.a, File.read!(context.a))

@@ -9,7 +9,10 @@ defmodule Homolog.Clones.Format.Advice do
   @doc "What to do, and whether `--fix` does it. Empty if no suggestion was asked for."
   @spec sentences(Clone.t()) :: [String.t()]
   def sentences(%Clone{} = clone) do
-    case clone.refusal && Enum.find(clone.parts, &(&1.refusal == nil)) do
+    fixable? =
+      &(&1.refusal == nil or (&1.refusal.reason == :needs_into and clone.suggestion == nil))
+
+    case clone.refusal && Enum.find(clone.parts, fixable?) do
       nil -> own_sentences(clone)
       part -> own_sentences(part, "Suggestion for the part #{part.id}")
     end
@@ -32,6 +35,8 @@ defmodule Homolog.Clones.Format.Advice do
 
   @doc "What a fix does, as a verb and a function."
   @spec step(Suggestion.t()) :: {String.t(), String.t()}
+  def step(%Suggestion{kind: :extract_component, name: name}), do: {"extract", "#{name}/1"}
+
   def step(%Suggestion{kind: kind, name: name, parameters: parameters}),
     do: {if(kind == :call_existing, do: "call", else: "extract"), "#{name}/#{length(parameters)}"}
 
@@ -59,6 +64,7 @@ defmodule Homolog.Clones.Format.Advice do
 
   defp action(%{kind: :behaviour, name: name}), do: "move these functions to a behaviour, #{name}"
   defp action(%{kind: :extract_function} = it), do: "extract #{head(it)}"
+  defp action(%{kind: :extract_component} = it), do: "extract the component <.#{it.name}>"
   defp action(%{kind: :extract_macro} = it), do: "extract the macro #{head(it)}"
   defp action(%{kind: :call_existing} = it), do: "call the existing #{head(it)}"
 

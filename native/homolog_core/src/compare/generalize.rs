@@ -14,15 +14,22 @@ pub struct Piece<'p> {
     pub roots: Vec<NodeId>,
     /// The head that stands for the function whose clauses these are. Its name does not count.
     pub function: Option<NodeId>,
+    /// What is piped into the piece, if that is only some stages. It is no part of the piece.
+    pub subject: Option<NodeId>,
 }
 
 impl Piece<'_> {
     pub fn holds(&self, id: NodeId) -> bool {
-        self.roots.iter().any(|&root| self.forest.tree.nodes.holds(root, id))
+        self.roots.iter().any(|&root| self.forest.tree.nodes.holds(root, id)) && !self.is_piped(id)
+    }
+
+    fn is_piped(&self, id: NodeId) -> bool {
+        self.subject.is_some_and(|subject| self.forest.tree.nodes.holds(subject, id))
     }
 
     pub fn ids(&self) -> impl Iterator<Item = NodeId> {
-        self.roots.iter().flat_map(|&root| self.forest.tree.nodes.span(root)).map(NodeId::new)
+        let all = self.roots.iter().flat_map(|&root| self.forest.tree.nodes.span(root));
+        all.map(NodeId::new).filter(|&id| !self.is_piped(id))
     }
 
     /// The declaration of a variable, if that is in the piece.
@@ -78,6 +85,8 @@ pub struct Generalization {
     pub parameters: Vec<Parameter>,
     /// The variables that the pieces declare.
     pub declarations: Vec<Row>,
+    /// The nodes that stand for each other, down to the places of the parameters, in order.
+    pub rows: Vec<Row>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -95,7 +104,10 @@ fn agreement(pieces: &[Piece], row: &Row) -> Agreement {
     let is_pinned = || each().any(|(piece, id)| piece.forest.is_read_by_template(id));
     let is_renamed =
         || each().any(|(piece, id)| label(piece.forest, id) != label(pieces[0].forest, row[0]));
-    if each().all(|(piece, id)| piece.inner(id).is_some()) && !(is_pinned() && is_renamed()) {
+    if each().any(|(piece, id)| piece.subject == Some(id)) {
+        Agreement::Differs
+    } else if each().all(|(piece, id)| piece.inner(id).is_some()) && !(is_pinned() && is_renamed())
+    {
         Agreement::Inner
     } else if each().all(|(piece, id)| is_variable((piece, id)) && piece.inner(id).is_none()) {
         Agreement::Outer
@@ -201,8 +213,10 @@ pub fn generalize(pieces: &[Piece]) -> Generalization {
     }
     let (mut parameters, mut known, mut skipped) =
         (Vec::<Parameter>::new(), FxHashMap::default(), None);
+    let mut outside = Vec::new();
     for (row, _, agreement) in rows {
         let is_inside = skipped.is_some_and(|hole| first.forest.tree.nodes.holds(hole, row[0]));
+        outside.extend((!is_inside).then(|| row.clone()));
         if is_inside || !matches!(agreement, Agreement::Outer | Agreement::Differs) {
             continue;
         }
@@ -215,7 +229,7 @@ pub fn generalize(pieces: &[Piece]) -> Generalization {
         }
         parameters[index].places.push(row);
     }
-    Generalization { parameters, declarations }
+    Generalization { parameters, declarations, rows: outside }
 }
 
 impl Parameter {

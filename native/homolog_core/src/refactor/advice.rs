@@ -1,6 +1,6 @@
 //! Suggests a macro or a behaviour. These need judgement, so they are never applied.
 
-use super::naming::{self, Visibility};
+use super::naming;
 use super::site::{self, Site};
 use super::source::Signature;
 use super::template::{Template, block, call, cut};
@@ -26,7 +26,9 @@ fn any_macro(request: &Request, sites: &[Site], refusal: Refusal) -> Option<Sugg
     let are_alike = sites.iter().all(|site| site.roots.len() == sites[0].roots.len());
     let whole = (are_alike && !is_clause).then(|| sites.to_vec());
     let readings = whole.into_iter().chain(site::readings(request.sources, sites));
-    readings.filter(|it| !it[0].is_function).find_map(|it| extracted_macro(request, &it))
+    readings
+        .filter(|it| !it[0].is_function && it.iter().all(|site| site.subject.is_none()))
+        .find_map(|it| extracted_macro(request, &it))
 }
 
 fn extracted_macro(request: &Request, sites: &[Site]) -> Option<Suggestion> {
@@ -42,7 +44,7 @@ fn extracted_macro(request: &Request, sites: &[Site]) -> Option<Suggestion> {
     (is_worth_it && template.differences(0).all(is_closed) && !has_unquote()).then_some(())?;
     let edits = template.edits(|name| format!("unquote({name})"), Vec::new())?;
     let body = cut(source, sites[0].range(source)?, &edits)?;
-    let name = naming::function(request.sources, sites, &[], Visibility::Public);
+    let name = naming::function(&template, &[], |_| false)?;
     let mut calls = vec![None; request.fragments.len()];
     for (side, site) in sites.iter().enumerate() {
         calls[site.index] = Some(call(&name, &template.arguments(side)?));

@@ -55,7 +55,8 @@ impl Definition<'_> {
             }
             _ => format!("\n{}", tuple(&template.variable_names(returns))),
         };
-        let head = format!("{} {}", self.definer, call(self.name, &template.names));
+        let head =
+            format!("{} {}", self.definer, call(self.name, &template.names).trim_end_matches("()"));
         let code = self.text()?;
         let body = if source.is_bare_list(last) { format!("[{code}]") } else { code + &ending };
         Some(block(&head, &body))

@@ -1,19 +1,25 @@
 //! Plans one function for the copies: a new one, or the copy that already is one.
 
+use super::arrival::Arrival;
+use super::comments::Comments;
 use super::definition::Definition;
-use super::moving::{self, Home};
-use super::naming::{self, Visibility};
+use super::existing::{Existing, passed_on};
+use super::mentions::names_in;
+use super::moving::Home;
+use super::names::Nature;
+use super::naming;
+use super::retiring::Retirement;
 use super::safety::{self, Checked, refuse_if};
-use super::site::Site;
-use super::template::{Template, call, edit, tuple};
-use super::{Change, Fix, Kind, Plan, Record, Refusal, Request, Suggestion};
+use super::site::{Module, Site};
+use super::template::{Template, call, tuple};
+use super::unused::Departure;
+use super::verify::{Record, Replaced};
+use super::{Change, Claim, Fix, Kind, Plan, Proof, Refusal, Request, Suggestion, taste};
 use crate::compare::generalize::Row;
-
-use crate::source::edit::{Edit, margin};
-use crate::syntax::definition_head;
+use crate::source::edit::Edit;
 use crate::tree::{NodeId, sym};
 
-const MAX_PARAMETERS: usize = 10;
+pub const MAX_PARAMETERS: usize = 10;
 const MAX_RETURNS: usize = 4;
 
 /// The nodes of a definition, besides its parameters and its body.
@@ -27,13 +33,6 @@ pub fn plan(request: &Request, sites: &[Site]) -> Plan {
     Extraction::new(request, &template).and_then(Extraction::plan).unwrap_or_else(Plan::refused)
 }
 
-/// The function that the copies are to call: a new one, or the copy at `side`. For each parameter
-/// of that copy, `order` has the index of the template's.
-enum Function {
-    New,
-    Existing { side: usize, order: Vec<usize> },
-}
-
 /// What is decided before any text is written.
 struct Extraction<'e> {
     request: &'e Request<'e>,
@@ -41,125 +40,205 @@ struct Extraction<'e> {
     /// The variables that code after a copy needs back.
     returns: Vec<&'e Row>,
     home: Home<'e>,
-    function: Function,
+    /// None if the function is new.
+    existing: Option<Existing>,
+    /// For each copy, how it is removed if it leaves no call behind.
+    retirements: Vec<Option<Retirement>>,
 }
 
 impl<'e> Extraction<'e> {
     fn new(request: &'e Request, template: &'e Template) -> Result<Self, Refusal> {
         check(template)?;
         let (returns, home) = (returned(template)?, Home::of(request, template)?);
-        let function = if returns.is_empty() { existing(template, home) } else { Function::New };
-        let extraction = Self { request, template, returns, home, function };
+        let may_exist = returns.is_empty() && request.name.is_none();
+        let existing = may_exist.then(|| Existing::find(template, home)).flatten();
+        // Within one module, a new function would stand where the removed one did.
+        let may_retire = template.names.is_empty() && (existing.is_some() || !home.is_own());
+        let retire = |side: usize| {
+            let (source, site) = (template.source(side), &template.sites[side]);
+            let stays = existing.as_ref().is_some_and(|it| it.side == side)
+                || !home.is_own() && home.module().is_some_and(|it| it.holds(site));
+            (may_retire && !stays)
+                .then(|| Retirement::of(source, site, template.sites, request.project))?
+        };
+        let retirements = template.sides().map(retire).collect();
+        let extraction = Self { request, template, returns, home, existing, retirements };
         if extraction.gains() { Ok(extraction) } else { Err(Refusal::NoGain) }
     }
 
     fn plan(self) -> Result<Plan, Refusal> {
-        let (suggestion, changes) = self.write().ok_or(Refusal::OtherShape)?;
-        Ok(Plan { fix: self.fix(&suggestion, changes), suggestion: Some(suggestion) })
+        let (template, returns) = (self.template, self.template.variable_names(&self.returns));
+        let mut arrival = Arrival::new(self.request, self.home);
+        let mut edits = self.moved_code(&mut arrival)?;
+        let (directives, name) = (arrival.finish()?, self.name(&returns, &arrival)?);
+        let (calls, mut changes) = self.calls(&name).ok_or(Refusal::OtherShape)?;
+        let comments = self.comments().ok_or(Refusal::OtherShape)?;
+        let (kind, code) = match &self.existing {
+            Some(Existing { side, .. }) => {
+                let (source, file) = (template.source(*side), template.sites[*side].file);
+                changes.extend(comments.into_iter().map(|it| Change::verbatim(source, file, it)));
+                (Kind::CallExisting, String::new())
+            }
+            None => {
+                edits.splice(..0, comments);
+                (Kind::ExtractFunction, self.definition(&name, edits).ok_or(Refusal::OtherShape)?)
+            }
+        };
+        let parameters = [passed_on(template, 0), self.in_order(template.names.clone())].concat();
+        let suggestion = Suggestion { kind, name, parameters, returns, code, calls };
+        changes.extend(self.unused_directives(&suggestion));
+        let added = format!("{}{}", self.home.hiding(template.sources), suggestion.code);
+        let new_lines =
+            if self.is_new() { added.lines().count() + 1 + arrival.added_lines() } else { 0 };
+        let saved = taste::saved_lines(template.sources, &changes) - new_lines as isize;
+        // What a reviewer would turn down as an edit may still be good advice.
+        let changes = directives.into_iter().chain(changes).collect();
+        let fix = taste::check(template, self.is_new(), saved)
+            .and_then(|()| self.fix(&suggestion, &added, changes));
+        let suggestion = Some(suggestion).filter(|_| !matches!(fix, Err(Refusal::OnlyForwards)));
+        Ok(Plan { fix, suggestion, retires: self.retirements.iter().any(Option::is_some) })
     }
 
     fn is_new(&self) -> bool {
-        matches!(self.function, Function::New)
+        self.existing.is_none()
     }
 
-    /// The copies that become calls.
+    /// The copies that go.
     fn replaced(&self) -> impl Iterator<Item = usize> {
-        let stays = |it| matches!(self.function, Function::Existing { side, .. } if side == it);
-        self.template.sides().filter(move |&side| !stays(side))
+        self.template
+            .sides()
+            .filter(|&side| self.existing.as_ref().is_none_or(|it| it.side != side))
     }
 
-    /// Returns true if the code gets smaller. That is also why repeated fixing comes to an end.
+    /// Returns true if the code gets fewer nodes. That is why repeated fixing comes to an end.
     fn gains(&self) -> bool {
         let (template, returns) = (self.template, self.returns.len());
         let copy = |side: usize| template.sites[side].size(template.source(side));
         let call = |side: usize| {
-            let arguments = template.passed(side).map(|id| template.source(side).nodes()[id].size);
+            let passed =
+                template.passed(side).filter(|&it| Some(it) != template.sites[side].subject);
+            let arguments = passed.map(|id| template.source(side).nodes()[id].size);
             let wrapper = if template.sites[side].is_function { DEFINITION_SIZE } else { 0 };
             let own = 2 * passed_on(template, side).len();
-            CALL_SIZE + wrapper + own + returns + arguments.sum::<u32>() as usize
+            let size = CALL_SIZE + wrapper + own + returns + arguments.sum::<u32>() as usize;
+            if self.retirements[side].is_some() { CALL_SIZE } else { size }
         };
-        // For an existing function, the first copy's size stands for that of the one that stays.
         let definition = copy(0) + DEFINITION_SIZE + template.names.len() + returns;
-        let (first, added) = if self.is_new() { (0, definition) } else { (1, 0) };
-        let sides = first..template.sites.len();
-        sides.clone().map(copy).sum::<usize>() > added + sides.map(call).sum::<usize>()
+        let added = if self.is_new() { definition } else { 0 };
+        self.replaced().map(copy).sum::<usize>() > added + self.replaced().map(call).sum::<usize>()
     }
 
-    /// The suggestion, and the changes that turn the copies into calls.
-    fn write(&self) -> Option<(Suggestion, Vec<Change>)> {
-        let (template, returns) = (self.template, self.template.variable_names(&self.returns));
-        let name = self.name(&returns)?;
-        let (kind, code) = match self.function {
-            Function::New => (Kind::ExtractFunction, self.definition(&name)?),
-            Function::Existing { .. } => (Kind::CallExisting, String::new()),
-        };
-        let (mut calls, mut changes) = (vec![None; self.request.fragments.len()], Vec::new());
-        for side in self.replaced() {
-            let call = self.call(side, &name)?;
-            changes.extend(self.replace(side, &call)?);
-            calls[template.sites[side].index] = Some(call);
-        }
-        let parameters = [passed_on(template, 0), self.in_order(template.names.clone())].concat();
-        Some((Suggestion { kind, name, parameters, returns, code, calls }, changes))
+    /// The edits that the first copy needs in another module.
+    fn moved_code(&self, arrival: &mut Arrival<'e>) -> Result<Vec<Edit>, Refusal> {
+        let (source, piece) = (self.template.source(0), &self.template.pieces[0]);
+        let moves = self.is_new() && !self.home.is_own();
+        let ids = self
+            .template
+            .shared_rows()
+            .map(|row| row[0])
+            .filter(|&id| moves && !piece.names_itself(id));
+        let edits: Vec<_> =
+            ids.filter_map(|id| arrival.node(source, id).transpose()).collect::<Result<_, _>>()?;
+        let modules = piece.ids().filter(|&id| {
+            moves && self.template.is_shared(0, id) && source.nodes().is_call(id, sym::ALIASES)
+        });
+        self.request.check_reach(modules.filter_map(|id| source.module_name(id)))?;
+        Ok(edits)
     }
 
-    fn name(&self, returns: &[String]) -> Option<String> {
+    fn name(&self, returns: &[String], arrival: &Arrival) -> Result<String, Refusal> {
         let Template { sources, sites, .. } = *self.template;
-        if let Function::Existing { side, .. } = self.function {
-            return sites[side].function_name(self.template.source(side)).map(str::to_owned);
+        if let Some(Existing { side, .. }) = self.existing {
+            let name = sites[side].function_name(self.template.source(side));
+            return name.map(str::to_owned).ok_or(Refusal::OtherShape);
         }
-        let name = naming::function(sources, sites, returns, self.home.visibility());
-        Some(naming::unique(&name, |name| self.home.uses(sources, name)))
+        let is_taken =
+            |name: &str| self.home.uses(sources, self.request.project, name) || arrival.takes(name);
+        self.request.choose_name(is_taken, || naming::function(self.template, returns, is_taken))
     }
 
-    fn definition(&self, name: &str) -> Option<String> {
+    fn definition(&self, name: &str, edits: Vec<Edit>) -> Option<String> {
         let template = self.template;
-        let (definer, edits) = match self.home.visibility() {
-            Visibility::Private => ("defp", Vec::new()),
-            Visibility::Public => ("def", moving::full_names(template, self.home)),
-        };
-        let definition = Definition { template, definer, name, edits };
+        let definition = Definition { template, definer: self.home.definer(), name, edits };
         match template.sites[0].is_function {
             true => definition.of_clauses(),
             false => definition.of_statements(&self.returns),
         }
     }
 
+    fn commenter(&self) -> Comments<'_> {
+        Comments { template: self.template, keeper: self.existing.as_ref().map_or(0, |it| it.side) }
+    }
+
+    /// The edits that bring the comments of all copies into the one whose text remains.
+    fn comments(&self) -> Option<Vec<Edit>> {
+        let moved =
+            self.replaced().map(|side| self.commenter().of(side, self.retirements[side].is_some()));
+        let moved: Vec<_> = moved.collect::<Option<_>>()?;
+        Some(self.commenter().edits(moved.into_iter().flatten().collect(), self.is_new()))
+    }
+
     /// Puts one text for each of the template's parameters in the order of the function's.
     fn in_order(&self, texts: Vec<String>) -> Vec<String> {
-        match &self.function {
-            Function::New => texts,
-            Function::Existing { order, .. } => order.iter().map(|&it| texts[it].clone()).collect(),
+        match &self.existing {
+            None => texts,
+            Some(Existing { order, .. }) => order.iter().map(|&it| texts[it].clone()).collect(),
         }
     }
 
-    /// The function's name as one copy has to write it.
-    fn callee(&self, side: usize, name: &str) -> String {
+    /// The function as code at `id`, in the module of one copy, has to write it.
+    fn callee(&self, side: usize, id: NodeId, name: &str) -> Option<String> {
         let (template, site) = (self.template, &self.template.sites[side]);
-        let owner = || match self.function {
-            Function::Existing { side, .. } => {
-                template.source(side).code(template.sites[side].module?.next())
+        let prefix = match (self.home, &self.existing) {
+            (Home::Undecided, Some(Existing { side, .. })) => {
+                template.source(*side).defined_module(template.sites[*side].module?)? + "."
             }
-            Function::New => None,
+            _ => self.home.prefix(
+                Module { file: site.file, node: site.module? },
+                template.source(side),
+                id,
+            ),
         };
-        match self.home {
-            Home::Named(module, written) if !module.holds(site) => {
-                format!("{}.{name}", moving::spelled(template.source(side), site.roots[0], written))
-            }
-            Home::Own(_) | Home::Named(..) => name.into(),
-            Home::Undecided => format!("{}.{name}", owner().unwrap_or("Shared")),
-        }
+        Some(prefix + name)
     }
 
-    /// The text that takes the place of one copy.
+    /// The text that stands for each fragment, and the changes that put it there.
+    fn calls(&self, name: &str) -> Option<(Vec<Option<String>>, Vec<Change>)> {
+        let (mut calls, mut changes) = (vec![None; self.request.fragments.len()], Vec::new());
+        for side in self.replaced() {
+            let (source, site) = (self.template.source(side), &self.template.sites[side]);
+            let text = self.call(side, name)?;
+            if let Some(retirement) = &self.retirements[side] {
+                let callee = |id| self.callee(side, id, name).unwrap_or_default();
+                changes.extend(retirement.changes(source, site.file, callee)?);
+            } else {
+                let leading = self.commenter().leading(side, false).into_iter();
+                let lines = leading.filter_map(|it| source.whole_lines(it));
+                changes.extend(lines.map(|range| {
+                    Change::verbatim(source, site.file, Edit { range, text: String::new() })
+                }));
+                changes.push(Change::code(
+                    source,
+                    site.file,
+                    Edit { range: site.replaced(source)?, text: text.clone() },
+                ));
+            }
+            calls[site.index] = Some(text);
+        }
+        Some((calls, changes))
+    }
+
     fn call(&self, side: usize, name: &str) -> Option<String> {
         let (template, own) = (self.template, passed_on(self.template, side));
         let (source, site) = (template.source(side), &template.sites[side]);
         let arguments = [own.clone(), self.in_order(template.arguments(side)?)].concat();
-        let text = call(&self.callee(side, name), &arguments);
+        let text = call(
+            &self.callee(side, site.roots[0], name)?,
+            &arguments[usize::from(site.subject.is_some())..],
+        );
         let target = |id| if outlives(template, side, id) { source.name(id) } else { "_" };
         let targets: Vec<_> = self.returns.iter().map(|row| target(row[side]).into()).collect();
-        Some(if site.is_function {
+        Some(if site.is_function && self.retirements[side].is_none() {
             let head = call(site.function_name(source)?, &own);
             format!("{} {head}, do: {text}", source.name(site.roots[0]))
         } else if targets.is_empty() {
@@ -169,39 +248,88 @@ impl<'e> Extraction<'e> {
         })
     }
 
-    /// Puts `text` in the place of one copy, and above it the comments that would be lost.
-    fn replace(&self, side: usize, text: &str) -> Option<[Change; 2]> {
-        let (source, site) = (self.template.source(side), &self.template.sites[side]);
-        let range = site.range(source)?;
-        // The first copy's comments move into a new function, and an argument keeps its own.
-        let is_moved = side == 0 && self.is_new();
-        let mut comments: Vec<_> = source.comments_in(range).filter(|_| !is_moved).collect();
-        let arguments = self.template.passed(side).filter_map(|id| source.range(id));
-        for own in arguments.flat_map(|it| source.comments_in(it)) {
-            comments.retain(|it| !std::ptr::eq(*it, own));
+    /// Completes `changes` with the new function.
+    fn fix(
+        &self,
+        suggestion: &Suggestion,
+        code: &str,
+        mut changes: Vec<Change>,
+    ) -> Result<Fix, Refusal> {
+        let (template, home) = (self.template, self.home.module().ok_or(Refusal::NeedsInto)?);
+        if self.is_new() {
+            let neighbour = template.sites[0].definition(template.source(0));
+            changes.extend(
+                self.home.add(template.sources, neighbour, code).ok_or(Refusal::OtherShape)?,
+            );
         }
-        let start = source.lines.start(source.lines.line(range.start))
-            + margin(&source.text, range.start).len() as u32;
-        let comments: String = comments.iter().map(|it| format!("{it}\n")).collect();
-        Some([
-            Change::verbatim(source, site.file, edit(start, start, comments)),
-            Change::code(source, site.file, Edit { range, text: text.into() }),
-        ])
+        let replaced = |side: usize| Replaced {
+            site: template.sites[side].clone(),
+            callers: self.retirements[side].as_ref().map(|it| it.callers.clone()),
+        };
+        let (function, replaced) =
+            (suggestion.name.clone(), self.replaced().map(replaced).collect());
+        let proof = Proof::Code(Record { replaced, function, home, is_new: self.is_new() });
+        Ok(Fix { changes, proof, claim: self.claim(suggestion, home) })
     }
 
-    /// Completes `changes` with the new function, and with the removal of aliases that moved away.
-    fn fix(&self, suggestion: &Suggestion, mut changes: Vec<Change>) -> Fix {
-        let (template, replaced) = (self.template, Vec::from_iter(self.replaced()));
-        let home = self.home.module().ok_or(Refusal::NeedsInto)?;
-        if self.is_new() {
-            changes.extend(self.home.add(template, &suggestion.code).ok_or(Refusal::OtherShape)?);
+    fn unused_directives(&self, suggestion: &Suggestion) -> Vec<Change> {
+        let template = self.template;
+        let module = |side: usize| {
+            Some(Module { file: template.sites[side].file, node: template.sites[side].module? })
+        };
+        let mut modules = Vec::from_iter(self.replaced().filter_map(module));
+        modules.sort_by_key(|it| (it.file, it.node));
+        modules.dedup();
+        let in_module = |module: Module| {
+            let has_function = self.is_new() && self.home.module() == Some(module);
+            let is_gone = |id| {
+                self.replaced()
+                    .any(|side| module.holds(&template.sites[side]) && template.is_shared(side, id))
+            };
+            let sides = self.replaced().filter(|&side| module.holds(&template.sites[side]));
+            let callees = Vec::from_iter(
+                sides.filter_map(|it| self.callee(it, template.sites[it].roots[0], "")),
+            );
+            let mut added = Vec::from_iter(callees.iter().filter_map(|it| it.split('.').next()));
+            added.extend(has_function.then(|| names_in(&suggestion.code)).into_iter().flatten());
+            let source = template.sources[module.file];
+            Departure { source, module, is_gone: &is_gone, markup: Vec::new(), added: &added }
+                .changes(self.request.project)
+        };
+        modules.into_iter().flat_map(in_module).collect()
+    }
+
+    /// Returns true if a macro of Ecto gets a call or a parameter where it got a query or a schema.
+    fn cuts_query(&self, side: usize) -> bool {
+        let source = self.template.source(side);
+        let mut ends =
+            self.template.differences(side).chain(self.template.sites[side].roots.clone());
+        ends.any(|id| {
+            let call = source.receiver(id);
+            source.nature(call) == Nature::Query
+                || source.nodes().is_call(call, sym::IN) && source.is_query_syntax(call)
+        })
+    }
+
+    fn claim(&self, suggestion: &Suggestion, home: Module) -> Claim {
+        let template = self.template;
+        let function = |side: usize| {
+            let (source, site) = (template.source(side), &template.sites[side]);
+            Some((source.defined_module(site.module?)?, site.function_name(source)?.to_owned()))
+        };
+        let retired = template.sides().filter(|&it| self.retirements[it].is_some());
+        Claim {
+            module: template.sources[home.file].defined_module(home.node),
+            name: suggestion.name.clone(),
+            arity: suggestion.parameters.len(),
+            retired: retired.filter_map(function).collect(),
+            rendering: Vec::new(),
+            querying: self
+                .replaced()
+                .filter(|&it| self.cuts_query(it))
+                .filter_map(function)
+                .collect(),
         }
-        if let Home::Named(..) = self.home {
-            changes.extend(moving::unused_aliases(template, &replaced));
-        }
-        let sites = replaced.iter().map(|&side| template.sites[side].clone()).collect();
-        let function = suggestion.name.clone();
-        Ok((changes, Record { sites, function, home, is_new: self.is_new() }))
     }
 }
 
@@ -212,6 +340,7 @@ fn check(template: &Template) -> Checked {
     for side in template.sides() {
         let (source, piece) = (template.source(side), &template.pieces[side]);
         safety::check_content(source, piece)?;
+        safety::check_later(source, &template.sites[side], piece)?;
         let evaluated = template
             .differences(side)
             .map(|id| safety::check_difference(source, piece, id).map(usize::from));
@@ -220,11 +349,17 @@ fn check(template: &Template) -> Checked {
     refuse_if(template.names.len() > MAX_PARAMETERS, Refusal::TooManyParameters)
 }
 
-/// Returns true if code after one copy uses a variable that the copy declares.
+/// Returns true if code or a template after one copy uses a variable that the copy declares.
 fn outlives(template: &Template, side: usize, declaration: NodeId) -> bool {
-    let (source, site) = (template.source(side), &template.sites[side]);
+    let (source, site, piece) =
+        (template.source(side), &template.sites[side], &template.pieces[side]);
     let mut around = site.definition(source).into_iter().flat_map(|it| source.subtree(it));
-    around.any(|id| source.refers_to(id, declaration) && !template.pieces[side].holds(id))
+    around.any(|id| source.refers_to(id, declaration) && !piece.holds(id))
+        || source
+            .forest
+            .reads
+            .iter()
+            .any(|it| it.declaration == Some(declaration) && !piece.holds(it.sigil))
 }
 
 /// The variables that code after any copy needs back.
@@ -244,46 +379,4 @@ fn returned<'t>(template: &'t Template) -> Result<Vec<&'t Row>, Refusal> {
     let can_return =
         rows.is_empty() || template.sides().all(is_statement) && !rows.iter().any(is_hidden);
     if can_return { Ok(rows) } else { Err(Refusal::BindsAndGivesValue) }
-}
-
-/// The first copy that is a function which the others can call. Otherwise, a new function.
-fn existing(template: &Template, home: Home) -> Function {
-    let is_reachable = |&side: &usize| {
-        let (source, site) = (template.source(side), &template.sites[side]);
-        let is_public = || site.definition(source).is_some_and(|it| source.name(it) == "def");
-        match home {
-            Home::Own(_) => true,
-            Home::Named(module, _) => module.holds(site) && is_public(),
-            Home::Undecided => is_public(),
-        }
-    };
-    let function =
-        |side| Some(Function::Existing { side, order: parameter_order(template, side)? });
-    template.sides().filter(is_reachable).find_map(function).unwrap_or(Function::New)
-}
-
-/// If one copy is all of a plain function, the template's parameter for each of that function's.
-fn parameter_order(template: &Template, side: usize) -> Option<Vec<usize>> {
-    let (source, site) = (template.source(side), &template.sites[side]);
-    let (nodes, definition) = (source.nodes(), site.definition(source)?);
-    let is_plain = template.differences(side).next().is_none()
-        && matches!(source.name(definition), "def" | "defp")
-        && !source.text.contains("defoverridable")
-        && !source.may_be_decorated(definition);
-    if !is_plain || site.is_function {
-        return is_plain.then(Vec::new);
-    }
-    let head = definition_head(nodes, definition).filter(|&head| head == definition.next())?;
-    let is_all = source.clauses(definition).len() == 1
-        && nodes[nodes.after(head)].arity == 1
-        && source.body(definition) == site.roots;
-    let index = |own| template.passed(side).position(|id| source.refers_to(id, own));
-    let order: Vec<_> = nodes.children(head).map(index).collect::<Option<_>>()?;
-    (is_all && order.len() == template.names.len()).then_some(order)
-}
-
-/// Names for the arguments that a copy passes on, if it is a whole function.
-fn passed_on(template: &Template, side: usize) -> Vec<String> {
-    let (source, site) = (template.source(side), &template.sites[side]);
-    if site.is_function { naming::arguments(source, &site.roots) } else { Vec::new() }
 }

@@ -21,4 +21,12 @@ pub enum Refusal {
     NeedsInto,
     TooManyParameters,
     NoGain,
+    StructUpdate,
+    GeneratedClauses,
+    OnlyForwards,
+    HidesText,
+    NoName,
+    NameTaken,
+    OutOfReach,
+    Layout,
 }

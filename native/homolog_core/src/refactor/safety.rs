@@ -1,11 +1,13 @@
 //! Refuses code that would behave differently in a function of its own. Knows nothing of edits.
 
+use super::names::{Nature, Origin, Project, kernel};
 use super::site::Site;
-use super::{Refusal, Source, kernel};
+use super::template::Template;
+use super::{Refusal, Source};
 use crate::compare::generalize::Piece;
 use crate::scope::Binding;
+use crate::syntax::remote;
 use crate::syntax::role::Place;
-use crate::syntax::{definition_head, interpolated, is_structural, keyword, remote};
 use crate::tree::{Kind, NodeId, sym};
 use std::ops::Range;
 
@@ -13,167 +15,6 @@ pub type Checked = Result<(), Refusal>;
 
 pub fn refuse_if(holds: bool, refusal: Refusal) -> Checked {
     if holds { Err(refusal) } else { Ok(()) }
-}
-
-impl Source {
-    /// How the module defines what a local call names, such as `defp`. None if it does not.
-    fn definer(&self, call: NodeId) -> Option<&str> {
-        let Binding::Function(head) = self.forest.bindings[call] else {
-            // Scope analysis leaves a function unbound if quoted code calls it too, so look it up by name.
-            let is_named = |&&id: &&NodeId| {
-                self.defines(id, self.name(call))
-                    && self.module_around(id) == self.module_around(call)
-            };
-            let definers = self.definitions.iter().filter(is_named).map(|&id| self.name(id));
-            return definers.max_by_key(|definer| definer.starts_with("defmacro"));
-        };
-        self.ancestors(head).map(|id| self.name(id)).find(|name| name.starts_with("def"))
-    }
-
-    fn is_local_call(&self, id: NodeId) -> bool {
-        let role = self.forest.roles[id];
-        let is_reference = role.place == Place::Fixed
-            && self.forest.roles[self.parent(id)].place == Place::FunctionReference;
-        match self.nodes().kind(id) {
-            Kind::Call(name) => role.is_evaluated() && !is_structural(name),
-            Kind::Variable(_) => is_reference || role.place == Place::Stage,
-            _ => false,
-        }
-    }
-
-    /// Returns true for a local call of anything but Kernel, which another module could not make.
-    fn is_own_call(&self, id: NodeId) -> bool {
-        self.is_local_call(id) && (!kernel::is_known(self.name(id)) || self.definer(id).is_some())
-    }
-
-    /// The source does not show if an imported name, or one of a required module, is a macro.
-    pub(super) fn may_be_macro(&self, id: NodeId) -> bool {
-        let (nodes, name) = (self.nodes(), self.name(id));
-
-        let mut earlier =
-            self.directives.iter().copied().filter(|&it| it < id && self.name(it) != "alias");
-        if let Some((module, _)) = remote(nodes, id) {
-            let Some(module) = self.module(module) else { return false };
-            let may_name = |it| self.module(it) == Some(module) || self.atom(it) == Some("{}");
-            let is_required = |directive: NodeId| self.subtree(directive.next()).any(may_name);
-            return module == "Elixir.Logger" || earlier.any(is_required);
-        }
-        let is_key = |it| self.atom(it) == Some(name);
-        let is_replaced = |it: NodeId| {
-            self.code(it.next()) == Some("Kernel")
-                && (self.subtree(it).any(is_key) || keyword(nodes, it, sym::EXCEPT).is_none())
-        };
-        let is_bitwise = |it: NodeId| {
-            self.code(it.next()) == Some("Bitwise")
-                && (name.len() == 3 && !name.contains(char::is_alphabetic)
-                    || ["band", "bor", "bxor", "bnot", "bsl", "bsr"].contains(&name))
-        };
-        self.is_local_call(id)
-            && match self.definer(id) {
-                Some(definer) => definer.starts_with("defmacro"),
-                None if kernel::is_known(name) => earlier.any(is_replaced),
-                None => !earlier.any(is_bitwise),
-            }
-    }
-
-    fn first_part(&self, module: NodeId) -> &str {
-        self.code(module).and_then(|code| code.split('.').next()).unwrap_or("")
-    }
-
-    /// Returns true if a `use` before `id` may have brought aliases that the source does not show.
-    pub(super) fn has_hidden_aliases(&self, id: NodeId) -> bool {
-        let is_foreign = |&it: &NodeId| {
-            it < id
-                && self.name(it) == "use"
-                && !kernel::is_standard_module(self.first_part(it.next()))
-        };
-        self.directives.iter().any(is_foreign)
-    }
-
-    /// Returns true if `id` may be such an alias. `App` is none in a file that has `alias App.Repo`.
-    fn may_be_hidden_alias(&self, id: NodeId) -> bool {
-        let (nodes, first) = (self.nodes(), self.first_part(id));
-        let is_visible = || matches!(nodes.kind(id.next()), Kind::Atom(name) if self.forest.aliases.is_taken(name, id));
-        let mut named = self.directives.iter().copied().chain(self.module_around(id));
-        nodes.is_call(id, sym::ALIASES)
-            && self.has_hidden_aliases(id)
-            && !is_visible()
-            && !kernel::is_standard_module(first)
-            && !named.any(|it| nodes[it.next()].arity > 1 && self.first_part(it.next()) == first)
-    }
-
-    /// Returns true if the code before a definition may wrap it, as `@decorate` and Phoenix's `attr` do.
-    pub(super) fn may_be_decorated(&self, definition: NodeId) -> bool {
-        let describes = |&id: &NodeId| {
-            self.nodes().is_call(id, sym::AT) && kernel::is_description(self.name(id.next()))
-        };
-        let earlier =
-            self.statements(self.parent(definition)).into_iter().filter(|&it| it < definition);
-        self.nodes().is_call(self.parent(definition), sym::BLOCK)
-            && earlier
-                .rev()
-                .find(|it| !describes(it))
-                .is_some_and(|it| self.signature(it).is_none() && !self.directives.contains(&it))
-    }
-
-    /// Returns true if `id` cannot be a variable: the `uniq:` of a `for`, or a struct's key.
-    fn must_be_literal(&self, id: NodeId) -> bool {
-        let (nodes, pair) = (self.nodes(), self.parent(id));
-        let is_uniq = self.atom(pair.next()) == Some("uniq");
-        let mut owners = self.ancestors(pair).take(4);
-        nodes.kind(pair) == Kind::Pair
-            && owners.any(|it| {
-                is_uniq && self.name(it) == "for"
-                    || id == pair.next() && nodes.is_call(it, sym::STRUCT)
-            })
-    }
-
-    /// Returns true if `id` lies in a pattern or a guard.
-    fn is_matched(&self, id: NodeId) -> bool {
-        let nodes = self.nodes();
-        let is_first = |inner: NodeId| {
-            let outer = self.parent(inner);
-            let has_conditions = || {
-                let pair = self.parent(self.parent(outer));
-                self.name(self.parent(self.parent(pair))) == "cond"
-                    || nodes.kind(pair.next()) == Kind::Atom(sym::AFTER)
-            };
-            inner == outer.next()
-                && match nodes.kind(outer) {
-                    Kind::Call(sym::ARROW) => !has_conditions(),
-                    Kind::Call(sym::MATCH | sym::GENERATOR | sym::IS_MATCH) => true,
-                    _ => definition_head(nodes, outer).is_some(),
-                }
-        };
-        self.forest.roles[id].in_guard || [id].into_iter().chain(self.ancestors(id)).any(is_first)
-    }
-
-    /// Returns true for a constant, such as `-1`, `~w(a b)` or `{:ok, []}`.
-    pub(super) fn is_literal(&self, id: NodeId) -> bool {
-        let nodes = self.nodes();
-        self.subtree(id).all(|part| match nodes.kind(part) {
-            Kind::Call(sym::MINUS) => {
-                nodes[part].arity == 1
-                    && matches!(nodes.kind(part.next()), Kind::Integer(_) | Kind::Float(_))
-            }
-            Kind::Call(sym::TUPLE | sym::MAP | sym::ALIASES) => true,
-            Kind::Call(sym::BITS) => kernel::is_sigil(self.name(self.parent(part))),
-            Kind::Call(_) => kernel::is_sigil(self.name(part)) && self.definer(part).is_none(),
-            Kind::Variable(_) | Kind::Apply => false,
-            _ => true,
-        })
-    }
-
-    /// Returns true for the literal text of an interpolated string: the `a` of `"a#{b}"`.
-    pub(super) fn is_text_part(&self, id: NodeId) -> bool {
-        let (nodes, parent) = (self.nodes(), self.parent(id));
-        matches!(nodes.kind(id), Kind::String(_))
-            && nodes.is_call(parent, sym::BITS)
-            && self.forest.roles[parent].place == Place::Expression
-            && nodes
-                .children(parent)
-                .any(|part| nodes[part].arity > 0 && interpolated(nodes, part).is_some())
-    }
 }
 
 /// Checks that a call could stand in the place of `site`.
@@ -187,6 +28,11 @@ pub fn check_place(source: &Source, site: &Site) -> Checked {
     refuse_if(!definers.contains(&source.name(definition)), Refusal::OutsideFunction)?;
     refuse_if(!source.body(module).contains(&definition), Refusal::OutsideFunction)?;
     refuse_if(source.directives.iter().any(|&it| nodes.holds(definition, it)), Refusal::Directive)?;
+    // It would wrap the new function too.
+    refuse_if(
+        source.setting(first).has_hooks && source.text.contains("@decorate_all"),
+        Refusal::UnknownMacro,
+    )?;
     if site.is_function {
         let has_default = |&clause: &NodeId| {
             nodes[clause].arity != 2
@@ -194,7 +40,13 @@ pub fn check_place(source: &Source, site: &Site) -> Checked {
         };
         let piece = site.piece(source);
         let recurses = piece.ids().filter(|&id| piece.names_itself(id)).count() > site.roots.len();
-        refuse_if(recurses && source.may_be_decorated(definition), Refusal::UnknownMacro)?;
+        refuse_if(source.may_be_decorated(definition), Refusal::UnknownMacro)?;
+        // One clause that takes all would hide the generated ones, and a recursive call would miss them.
+        let is_closed = !recurses && site.roots.last().is_some_and(|&it| source.catches_all(it));
+        refuse_if(
+            source.may_have_more_clauses(definition) && !is_closed,
+            Refusal::GeneratedClauses,
+        )?;
         return refuse_if(site.roots.iter().any(has_default), Refusal::OtherShape);
     }
     let parent = source.parent(first);
@@ -219,18 +71,49 @@ pub fn check_place(source: &Source, site: &Site) -> Checked {
     let is_value =
         source.forest.roles[first].place == Place::Expression && !source.is_matched(first);
     refuse_if(is_part || !is_value || site.roots.iter().any(is_syntax), Refusal::NoExpression)?;
-    let mut around = source.ancestors(first).take_while(|&it| it != definition);
-    let is_in_path = |it| takes_a_path(source, it) && nodes.holds(it.next(), first);
-    refuse_if(around.any(|it| source.may_be_macro(it) || is_in_path(it)), Refusal::UnknownMacro)
+    refuse_if(source.is_read_as_syntax(first) || source.is_in_path(first), Refusal::UnknownMacro)?;
+    // A macro that stands earlier in the function may have made an alias or an import.
+    let may_bring_names = |it| {
+        it < first
+            && source.is_statement(it)
+            && source.nodes().after(it) <= first
+            && source.nature(it) == Nature::Unknown
+    };
+    refuse_if(
+        source.setting(first).compiled.is_none() && source.subtree(definition).any(may_bring_names),
+        Refusal::UnknownMacro,
+    )?;
+    // The stages after the code get it as an argument, although they do not stand around it.
+    let outwards = [first].into_iter().chain(source.ancestors(first));
+    let mut calls = outwards.take_while(|&it| it != definition).map(|it| source.receiver(it));
+    let is_unknown = |it| it != definition && source.nature(it) == Nature::Unknown;
+    refuse_if(calls.any(is_unknown), Refusal::UnknownMacro)
 }
 
-/// `put_in(a.b, c)` reads its first argument as syntax.
-fn takes_a_path(source: &Source, id: NodeId) -> bool {
-    let arity = source.nodes()[id].arity + u32::from(source.forest.roles[id].place == Place::Stage);
-    match source.name(id) {
-        "put_in" | "update_in" | "get_and_update_in" => arity == 2,
-        name => arity == 1 && matches!(name, "pop_in" | "get_in"),
-    }
+/// Checks that no code after `site` can read a variable of it that the scope analysis does not see.
+pub fn check_later(source: &Source, site: &Site, piece: &Piece) -> Checked {
+    let (nodes, last) = (source.nodes(), site.roots[site.roots.len() - 1]);
+    let keeps_to_itself = |id: NodeId| {
+        matches!(nodes.kind(id), Kind::Call(sym::ARROW | sym::FOR | sym::WITH))
+            || crate::syntax::is_do_block(nodes, id)
+            || source.nature(id) == Nature::Query
+    };
+    let leaks = |id| {
+        piece.inner(id) == Some(id)
+            && !source.ancestors(id).take_while(|&it| piece.holds(it)).any(keeps_to_itself)
+    };
+    let reads_any = |id| {
+        source.nature(id) == Nature::Unknown
+            || kernel::reads_environment(source.called_name(id))
+                && !source.forest.bindings[id].is_variable()
+    };
+    let scope = source.ancestors(last).find(|&it| keeps_to_itself(it));
+    let later =
+        scope.into_iter().flat_map(|it| source.subtree(it)).filter(|&it| it >= nodes.after(last));
+    refuse_if(
+        !site.is_function && piece.ids().any(leaks) && { later }.any(reads_any),
+        Refusal::UnknownMacro,
+    )
 }
 
 /// Checks that the code itself would mean the same in another function.
@@ -240,8 +123,17 @@ pub fn check_content(source: &Source, piece: &Piece) -> Checked {
         |id| source.ancestors(id).any(|it| piece.holds(it) && nodes.is_call(it, sym::CAPTURE));
     piece.ids().try_for_each(|id| match (nodes.kind(id), source.forest.bindings[id]) {
         (Kind::Call(sym::QUOTE | sym::UNQUOTE | sym::UNQUOTE_SPLICING), _) => Err(Refusal::Quote),
-        (_, Binding::None) if kernel::reads_environment(source.name(id)) => {
+        (_, Binding::None)
+            if kernel::reads_environment(source.name(id))
+                || kernel::reads_environment(source.kernel_name(id)) =>
+        {
             Err(Refusal::Environment)
+        }
+        // Since Elixir 1.19, a warning asks for a pattern that shows the variable to be that struct.
+        (Kind::Call(sym::BAR), _)
+            if nodes.is_call(source.parent(source.parent(id)), sym::STRUCT) =>
+        {
+            refuse_if(piece.inner(id.next()).is_none(), Refusal::StructUpdate)
         }
         (Kind::Call(sym::CAPTURE), _) => refuse_if(
             matches!(nodes.kind(id.next()), Kind::Integer(_)) && !is_in_capture(id),
@@ -252,12 +144,14 @@ pub fn check_content(source: &Source, piece: &Piece) -> Checked {
     // Only a macro can give a meaning to a variable that nothing binds, or to a pin outside a pattern.
     let shows_a_macro = |id| {
         matches!(source.forest.bindings[id], Binding::Free { .. })
-            || nodes.is_call(id, sym::PIN) && !source.is_matched(id)
-            || source.may_be_macro(id)
+            || nodes.is_call(id, sym::PIN) && !source.is_matched(id) && !source.is_query_syntax(id)
+            || match source.nature(id) {
+                // The variables that a template reads are no parameters, so they must be the function's own.
+                Nature::Template => piece.function.is_none(),
+                nature => nature == Nature::Unknown,
+            }
     };
-    // A new function would not give such a variable back, since no later node uses it.
-    let feeds_template = |id| piece.inner(id).is_some() && source.forest.is_read_by_template(id);
-    refuse_if(piece.ids().any(|id| shows_a_macro(id) || feeds_template(id)), Refusal::UnknownMacro)
+    refuse_if(piece.ids().any(shows_a_macro), Refusal::UnknownMacro)
 }
 
 /// Checks that a node which differs can become an argument. Returns true if it has to be evaluated.
@@ -265,10 +159,12 @@ pub fn check_difference(source: &Source, piece: &Piece, id: NodeId) -> Result<bo
     let nodes = source.nodes();
     refuse_if(source.is_matched(id), Refusal::PatternDiffers)?;
     let is_segment = source.forest.roles[id].place != Place::Expression && !source.is_text_part(id);
-    let is_path = source.ancestors(id).any(|it| takes_a_path(source, it) && it.next() == id);
-    refuse_if(is_segment || is_path || source.must_be_literal(id), Refusal::MacroArgumentDiffers)?;
+    let is_path = source.is_in_path(id) && !source.is_in_path(source.parent(id));
+    let is_syntax =
+        is_segment || is_path || source.must_be_literal(id) || source.is_read_as_syntax(id);
+    refuse_if(is_syntax, Refusal::MacroArgumentDiffers)?;
     let is_outer = matches!(source.forest.bindings[id], Binding::Variable(at) if !piece.holds(at));
-    if is_outer || source.is_literal(id) {
+    if is_outer || source.is_literal(id) || nodes.is_call(id, sym::AT) {
         return Ok(false);
     }
     let is_closed = source.subtree(id).all(|it| {
@@ -276,8 +172,9 @@ pub fn check_difference(source: &Source, piece: &Piece, id: NodeId) -> Result<bo
             && !(nodes.is_call(it, sym::CAPTURE)
                 && source.ancestors(id).any(|it| nodes.is_call(it, sym::CAPTURE)))
     });
-    let can_run_early =
-        is_closed && piece.function.is_none() && comes_first(source, piece.roots[0], id);
+    let can_run_early = (is_closed || piece.subject == Some(id))
+        && piece.function.is_none()
+        && comes_first(source, piece.roots[0], id);
     if can_run_early { Ok(true) } else { Err(Refusal::Evaluation) }
 }
 
@@ -288,21 +185,39 @@ fn comes_first(source: &Source, root: NodeId, id: NodeId) -> bool {
     let is_first_of_parent = |inner: NodeId| {
         let outer = source.parent(inner);
         let mut earlier = nodes.children(outer).take_while(|&it| it < inner);
+        // `elem(a, b)` and `Map.put(a, b, c)` compile to calls that take `a` last, and `a |> f().(b)` runs `f` first.
+        let keeps_order = |call: NodeId| {
+            let mut others = source.arguments(call).filter(|&it| it != inner);
+            let callee = remote(nodes, call).map_or(call.next().next(), |(module, _)| module);
+            (nodes.kind(call) != Kind::Apply || is_inert(callee))
+                && (!source.callee(call).is_some_and(|it| it.may_reorder())
+                    || others.all(|it| is_inert(it) || matches!(source.name(it), "fn" | "&")))
+        };
+        let runs_its_first = |call| match source.nature(call) {
+            Nature::Control => {
+                matches!(source.name(call), "case" | "if" | "unless" | "and" | "or" | "&&" | "||")
+            }
+            nature => matches!(nature, Nature::Function | Nature::Query) && keeps_order(call),
+        };
+        let is_function = source.nature(outer) == Nature::Function
+            && !source.is_stage(outer)
+            && keeps_order(outer);
         match (nodes.kind(outer), source.name(outer)) {
             (_, "=") => inner != outer.next(),
-            (_, "case" | "if" | "unless" | "|>" | "and" | "or" | "&&" | "||") => {
-                inner == outer.next()
+            (_, "|>") => inner == outer.next() && runs_its_first(nodes.after(inner)),
+            _ if source.nature(outer) == Nature::Control => {
+                inner == outer.next() && runs_its_first(outer)
             }
             (Kind::Apply, _) => {
                 remote(nodes, outer).is_some_and(|(module, _)| source.is_literal(module))
+                    && is_function
+                    && source.called_name(outer) != "in"
                     && inner != outer.next()
                     && earlier.skip(1).all(is_inert)
             }
             (Kind::List | Kind::Pair, _) | (_, "{}") => earlier.all(is_inert),
             (_, name) => {
-                (kernel::is_function(name) && name != "in"
-                    || source.definer(outer).is_some_and(|it| it == "def" || it == "defp"))
-                    && earlier.all(is_inert)
+                is_function && source.is_local_call(outer) && name != "in" && earlier.all(is_inert)
             }
         }
     };
@@ -322,29 +237,55 @@ pub fn check_stretch(
     let read: Vec<_> = attributes.map(|id| source.name(id.next())).collect();
     let mut statements = source.body(module);
     statements.retain(|id| stretch.contains(id) && source.signature(*id).is_none());
-    let changes_names = |id| source.directives.contains(id) && source.name(*id) != "require";
+    let setting = source.setting_of(Some(module));
+    let changes_names = |id: &NodeId| {
+        source.is_directive(*id)
+            || setting.compiled.is_none() && setting.unknown_macros.contains(id)
+    };
     refuse_if(statements.iter().any(changes_names), Refusal::Directive)?;
     // Any macro might set an attribute.
     let may_set = |&id: &NodeId| match nodes.kind(id) {
-        Kind::Call(sym::AT) => read.contains(&source.name(id.next())),
-        _ => !read.is_empty() && !matches!(source.name(id), "defmodule" | "defstruct" | "require"),
+        Kind::Call(sym::AT) => {
+            read.contains(&source.name(id.next()))
+                || source.subtree(id).any(|it| source.called_name(it) == "put_attribute")
+        }
+        _ => !read.is_empty() && !source.is_declaration(id),
     };
     refuse_if(statements.iter().any(may_set), Refusal::AttributeRedefined)
 }
 
-/// Checks that the shared code would mean the same in another module.
-pub fn check_portable(
-    source: &Source,
-    piece: &Piece,
-    is_shared: impl Fn(NodeId) -> bool,
-) -> Checked {
-    let is_bound = |id| {
-        let is_unknown_module = source.forest.aliases.module(id) == Some(None);
-        source.nodes().is_call(id, sym::AT)
-            || matches!(source.name(id), "__MODULE__" | "__DIR__")
-            || is_unknown_module
-            || source.may_be_hidden_alias(id)
-            || source.is_own_call(id) && !piece.names_itself(id)
-    };
-    refuse_if(piece.ids().filter(|&id| is_shared(id)).any(is_bound), Refusal::ModuleBound)
+/// Checks that the shared code means the same in every copy, and would in another module.
+pub fn check_portable(template: &Template, project: &Project) -> Checked {
+    for (side, site) in template.sites.iter().enumerate() {
+        let (source, piece) = (template.source(side), &template.pieces[side]);
+        let is_bound = |row: &Vec<NodeId>| {
+            !piece.names_itself(row[side])
+                && is_bound((source, row[side]), (template.source(0), row[0]))
+        };
+        let is_filtered = |id| {
+            project.sets_log_levels()
+                && source
+                    .callee(id)
+                    .is_some_and(|it| it.is_macro && it.origin == Origin::Module("Logger"))
+        };
+        let stays = site.module.is_none_or(|it| source.is_conditional(it))
+            || source.setting_of(site.module).is_opaque()
+            || template.shared_rows().any(is_bound)
+            || template
+                .shared_rows()
+                .any(|row| source.is_excused_module(row[side]) || is_filtered(row[side]));
+        refuse_if(stays, Refusal::ModuleBound)?;
+    }
+    Ok(())
+}
+
+/// Returns true if a node needs its module, or means something else than its twin in the first copy.
+pub fn is_bound((source, id): (&Source, NodeId), (first, twin): (&Source, NodeId)) -> bool {
+    source.nodes().is_call(id, sym::AT)
+        || matches!(source.name(id), "__MODULE__" | "__DIR__")
+        || source.forest.aliases.module(id) == Some(None)
+        || source.extends_queries(id)
+        // Its text is not read here, so it may call anything.
+        || source.nature(id) == Nature::Template
+        || source.callee(id).is_some_and(|it| first.callee(twin).is_none_or(|other| !it.is_same(&other)))
 }

@@ -30,6 +30,8 @@ pub struct Site {
     pub roots: Vec<NodeId>,
     /// True if the roots are all the clauses of one function.
     pub is_function: bool,
+    /// If the copy is some stages of a pipeline, what is piped into them. The root is then the last `|>`.
+    pub subject: Option<NodeId>,
 }
 
 impl Site {
@@ -53,6 +55,20 @@ impl Site {
         };
         let mut candidates = std::iter::successors(Some(NodeId::ROOT), step);
         let first = candidates.find(|id| is_within(id) && !only_groups(*id))?;
+        let module = source.module_around(first);
+        if source.is_stage(first) {
+            let mut pipes = source.ancestors(first).take_while(|&it| nodes.is_call(it, sym::PIPE));
+            let last = pipes.find(|&it| source.range(it).is_some_and(|it| it.end == range.end))?;
+            let subject = Some(source.parent(first).next());
+            return Some(Self {
+                file,
+                index,
+                module,
+                roots: vec![last],
+                is_function: false,
+                subject,
+            });
+        }
         let roots: Vec<_> = match first {
             NodeId::ROOT => vec![first],
             _ => nodes.children(source.parent(first)).filter(is_within).collect(),
@@ -61,13 +77,25 @@ impl Site {
         if roots.len() > 1 && nodes.is_call(source.parent(first), sym::WITH) {
             return None;
         }
-        let site =
-            Self { file, index, module: source.module_around(first), roots, is_function: false };
+        let site = Self { file, index, module, roots, is_function: false, subject: None };
         (site.range(source)? == range).then_some(site)
     }
 
     pub fn range(&self, source: &Source) -> Option<ByteRange> {
         Some(source.range(*self.roots.first()?)?.join(source.range(*self.roots.last()?)?))
+    }
+
+    /// The text that a call takes the place of.
+    pub fn replaced(&self, source: &Source) -> Option<ByteRange> {
+        let first = self.subject.map_or(self.roots[0], |it| source.nodes().after(it));
+        Some(ByteRange { start: source.range(first)?.start, ..self.range(source)? })
+    }
+
+    /// Returns true if the copy is all that its function does.
+    pub fn is_all(&self, source: &Source) -> bool {
+        self.is_function
+            || self.subject.is_none()
+                && self.definition(source).is_some_and(|it| source.body(it) == self.roots)
     }
 
     /// The definition that the copy starts with, or else the one around it.
@@ -82,14 +110,15 @@ impl Site {
 
     /// The nodes to compare. Of a function they leave out each `def`, so that a `defp` is its equal.
     pub fn piece<'s>(&self, source: &'s Source) -> Piece<'s> {
-        let nodes = source.nodes();
+        let (nodes, forest, subject) = (source.nodes(), &source.forest, self.subject);
         match self.is_function {
             true => Piece {
-                forest: &source.forest,
+                forest,
+                subject,
                 roots: self.roots.iter().flat_map(|&clause| nodes.children(clause)).collect(),
                 function: definition_head(nodes, self.roots[0]),
             },
-            false => Piece { forest: &source.forest, roots: self.roots.clone(), function: None },
+            false => Piece { forest, subject, roots: self.roots.clone(), function: None },
         }
     }
 
@@ -98,7 +127,8 @@ impl Site {
     }
 
     pub fn size(&self, source: &Source) -> usize {
-        self.roots.iter().map(|&root| source.nodes()[root].size as usize).sum()
+        let size = |&id: &NodeId| source.nodes()[id].size as usize;
+        self.roots.iter().map(size).sum::<usize>() - self.subject.as_ref().map_or(0, size)
     }
 }
 
@@ -122,6 +152,7 @@ pub fn readings(sources: &[&Source], sites: &[Site]) -> Vec<Vec<Site>> {
         let is_alike = |site: &Site| {
             site.piece(sources[site.file]).roots.len()
                 == parts[0].piece(sources[parts[0].file]).roots.len()
+                && site.subject.is_some() == parts[0].subject.is_some()
         };
         (!parts[0].roots.is_empty() && parts.iter().all(is_alike)).then_some(parts)
     };

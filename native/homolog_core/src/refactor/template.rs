@@ -7,7 +7,8 @@ use crate::scope::Binding;
 use crate::source::ByteRange;
 use crate::source::edit::{Edit, apply, margin, reindent};
 use crate::syntax::interpolated;
-use crate::tree::{Kind, NodeId};
+use crate::tree::NodeId;
+use rustc_hash::FxHashSet;
 
 pub struct Template<'t> {
     pub sources: &'t [&'t Source],
@@ -20,8 +21,7 @@ pub struct Template<'t> {
 
 /// The string `id`, escaped to stand between double quotes.
 fn escaped(source: &Source, id: NodeId) -> Option<String> {
-    let Kind::String(text) = source.nodes().kind(id) else { return None };
-    let text = std::str::from_utf8(source.forest.tree.pool.bytes(text)).ok()?;
+    let text = source.string(id)?;
     let escape = |letter: char| match letter {
         '"' | '\\' => format!("\\{letter}"),
         '\n' => "\\n".into(),
@@ -48,21 +48,32 @@ impl<'t> Template<'t> {
     pub fn new(sources: &'t [&'t Source], sites: &'t [Site]) -> Self {
         let pieces: Vec<_> = sites.iter().map(|site| site.piece(sources[site.file])).collect();
         let (mut shared, source) = (generalize(&pieces), sources[sites[0].file]);
-        shared.parameters.sort_by_key(|it| match source.forest.bindings[it.places[0][0]] {
-            Binding::Variable(declaration) if it.is_variable => (false, declaration),
-            _ => (true, it.places[0][0]),
+        let subject = sites[0].subject.or_else(|| naming::subject(source, &sites[0], true));
+        shared.parameters.sort_by_key(|it| {
+            let (id, is_subject) =
+                (it.places[0][0], it.places.iter().any(|row| Some(row[0]) == subject));
+            let is_context = sites[0].subject.is_none() && naming::is_context(source.name(id));
+            match source.forest.bindings[id] {
+                Binding::Variable(at) if it.is_variable => (!is_context, !is_subject, false, at),
+                _ => (true, !is_subject, true, id),
+            }
         });
         let mut names = Vec::<String>::new();
         for parameter in &shared.parameters {
-            let id = parameter.places[0][0];
+            let is_given = |name: &str| names.iter().any(|it| it == name);
             let is_used = |name: &str| {
-                pieces[0].ids().any(|it| source.name(it) == name && source.nodes()[it].arity == 0)
+                let is_elsewhere =
+                    |id| parameter.places.iter().all(|row| !source.nodes().holds(row[0], id));
+                pieces[0].ids().any(|it| {
+                    source.name(it) == name && source.nodes()[it].arity == 0 && is_elsewhere(it)
+                })
             };
-            names.push(match source.name(id) {
-                own if parameter.is_variable && !names.iter().any(|it| it == own) => own.into(),
-                _ => naming::unique(&naming::parameter(source, id), |name| {
-                    is_used(name) || names.iter().any(|it| it == name)
-                }),
+            let row = &parameter.places[0];
+            let places =
+                Vec::from_iter(sites.iter().zip(row).map(|(site, &id)| (sources[site.file], id)));
+            names.push(match source.name(row[0]) {
+                own if parameter.is_variable && !is_given(own) => own.into(),
+                _ => naming::parameter(&places, |name| is_used(name) || is_given(name)),
             });
         }
         Self { sources, sites, pieces, shared, names }
@@ -94,13 +105,21 @@ impl<'t> Template<'t> {
     }
 
     pub fn is_shared(&self, side: usize, id: NodeId) -> bool {
-        !self.differences(side).any(|place| self.source(side).nodes().holds(place, id))
+        self.pieces[side].holds(id)
+            && !self.differences(side).any(|place| self.source(side).nodes().holds(place, id))
+    }
+
+    /// The nodes that all copies share, each with its twin in every copy.
+    pub fn shared_rows(&self) -> impl Iterator<Item = &Row> {
+        let differences: FxHashSet<_> = self.differences(0).collect();
+        self.shared.rows.iter().filter(move |row| !differences.contains(&row[0]))
     }
 
     /// What one copy passes for each parameter.
     pub fn arguments(&self, side: usize) -> Option<Vec<String>> {
         let source = self.source(side);
         let argument = |id| match id {
+            _ if Some(id) == self.sites[side].subject => Some(String::new()),
             _ if source.is_text_part(id) => Some(format!("\"{}\"", escaped(source, id)?)),
             _ if source.is_bare_list(id) => Some(format!("[{}]", source.code(id)?)),
             _ => cut(source, source.range(id)?, &[]),

@@ -18,6 +18,16 @@ pub struct Aliases {
 type Meaning = (Range<NodeId>, Option<Symbol>);
 
 impl Aliases {
+    /// Each short name that is an alias anywhere.
+    pub fn names(&self) -> impl Iterator<Item = Symbol> {
+        self.defined.keys().copied()
+    }
+
+    /// The short names that are aliases at `site`, each with its module.
+    pub fn at(&self, site: NodeId) -> impl Iterator<Item = (Symbol, Option<Symbol>)> {
+        self.defined.keys().filter_map(move |&name| Some((name, self.find(name, site)?)))
+    }
+
     /// None for a node that is no alias, or that only makes one: the `B` of `alias A.{B, C}`.
     pub fn module(&self, id: NodeId) -> Option<Option<Symbol>> {
         self.modules.get(&id).copied()
@@ -39,12 +49,27 @@ impl Aliases {
     }
 
     /// Resolves the aliases below `root`, and adds the full names to the pool.
-    pub fn resolve(&mut self, Tree { nodes, pool }: &mut Tree, root: NodeId) {
+    pub fn resolve(&mut self, tree: &mut Tree, root: NodeId) {
+        self.resolve_with(tree, root, Vec::new());
+    }
+
+    /// `brought` has the aliases that macros make: each short name, where it holds, and its module.
+    pub fn resolve_with(
+        &mut self,
+        Tree { nodes, pool }: &mut Tree,
+        root: NodeId,
+        mut brought: Vec<(Symbol, Range<NodeId>, Symbol)>,
+    ) {
+        brought.sort_by_key(|(_, extent, _)| extent.start);
+        let mut brought = brought.into_iter().peekable();
         let mut resolver = Resolver { aliases: self, nodes, pool, modules: Vec::new() };
         // The nodes around the one in hand, each with where an alias made inside it ends.
         let mut around: Vec<(NodeId, NodeId)> = Vec::new();
         let mut skipped: Vec<Range<NodeId>> = Vec::new();
         for id in nodes.span(root).map(NodeId::new) {
+            while let Some((name, extent, module)) = brought.next_if(|it| it.1.start <= id) {
+                resolver.aliases.defined.entry(name).or_default().push((extent, Some(module)));
+            }
             while around.pop_if(|(parent, _)| nodes.after(*parent) <= id).is_some() {}
             while resolver.modules.pop_if(|(body, _)| body.end <= id).is_some() {}
             while skipped.pop_if(|part| part.end <= id).is_some() {}

@@ -7,9 +7,9 @@
 mod attributes;
 mod classes;
 mod code;
-mod eex;
+pub(crate) mod eex;
 mod lower;
-mod nesting;
+pub(crate) mod nesting;
 mod output;
 mod reads;
 mod sigils;

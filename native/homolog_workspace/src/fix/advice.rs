@@ -1,9 +1,9 @@
-//! The advice for each family, worked out once and kept until a file of the family changes.
+//! The advice for each family, worked out once and kept until a file that it rests on changes.
 
 use super::lock;
 use crate::Cache;
 use homolog_clones::Family;
-use homolog_core::refactor::{self, Suggestion};
+use homolog_core::refactor::{self, Inputs, Project, Suggestion};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::hash::Hash;
@@ -18,6 +18,7 @@ pub enum Refusal {
     Template,
     Unverified,
     Internal,
+    Withdrawn,
     Unsafe(refactor::Refusal),
 }
 
@@ -25,6 +26,8 @@ pub enum Refusal {
 pub struct Advice {
     pub suggestion: Option<Suggestion>,
     pub refusal: Option<Refusal>,
+    /// What it depends on beside the files of its family.
+    pub inputs: Inputs,
 }
 
 #[derive(Default)]
@@ -42,21 +45,20 @@ impl AdviceMemo {
         }
     }
 
-    pub fn get(&self, family: &Family) -> Option<Advice> {
+    pub fn get(&self, family: &Family, project: &Project) -> Option<Advice> {
         let known = lock(&self.known);
         known
             .get(&family.id)
-            .filter(|(inputs, _)| *inputs == inputs_of(family))
+            .filter(|(hash, advice)| *hash == hash_of_inputs(family, advice, project))
             .map(|(_, advice)| advice.clone())
     }
 
-    pub fn add(&self, new: Vec<(&Arc<Family>, Advice)>) {
+    pub fn add(&self, new: Vec<(&Arc<Family>, Advice)>, project: &Project) {
         let (mut known, cache) =
             (lock(&self.known), self.cache.as_ref().filter(|_| !new.is_empty()));
-        known.extend(
-            new.into_iter()
-                .map(|(family, advice)| (family.id.clone(), (inputs_of(family), advice))),
-        );
+        known.extend(new.into_iter().map(|(family, advice)| {
+            (family.id.clone(), (hash_of_inputs(family, &advice, project), advice))
+        }));
         cache.into_iter().for_each(|cache| cache.store_advice(&*known));
     }
 
@@ -69,8 +71,9 @@ impl AdviceMemo {
     }
 }
 
-fn inputs_of(family: &Family) -> u128 {
+fn hash_of_inputs(family: &Family, advice: &Advice, project: &Project) -> u128 {
     let mut hasher = Xxh3Default::new();
+    project.fingerprint(&advice.inputs).hash(&mut hasher);
     for fragment in &family.fragments {
         let (document, [start, end]) =
             (&fragment.document, [fragment.place.start, fragment.place.end]);

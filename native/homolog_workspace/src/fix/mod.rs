@@ -1,19 +1,25 @@
 //! Plans how to remove families: as advice for a report, or in [rounds](Planner::round) of edits.
 
 mod advice;
+mod files;
+mod owners;
 mod round;
 mod sources;
 
 pub(crate) use advice::AdviceMemo;
 pub use advice::{Advice, Refusal};
-pub use round::{Edited, Round, Snippet};
+pub use round::{Edited, Fixed, Round, Snippet};
 
 use crate::Loader;
-use homolog_clones::{Document, Family};
+use files::{Files, Member};
+use homolog_clones::{Document, Family, Fragment, is_template};
 use homolog_core::parser::Parsed;
-use homolog_core::refactor::{self, Change, Record, Request, Source, Suggestion};
+use homolog_core::refactor::{
+    self, Compilation, Inputs, Project, Request, Suggestion, Target, Templates,
+};
+use owners::Owners;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use sources::{Sources, Text};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -40,11 +46,27 @@ impl Home {
     }
 }
 
+/// What a run of `--fix` knows or is told, and a scan is not.
+#[derive(Default, serde::Deserialize)]
+pub struct Orders {
+    pub compilation: Compilation,
+    /// The user's name for the new function.
+    pub name: Option<String>,
+    /// The ids of the fixes that the compiler has objected to.
+    pub withdrawn: FxHashSet<String>,
+    /// In an umbrella, the folders of the applications that cannot call the [`Home`].
+    pub apart: Vec<String>,
+    /// The folders of those that the [`Home`] cannot call.
+    pub unseen: Vec<String>,
+}
+
 /// One job of planning. It keeps the trees that the job needs, which an index is too large to keep.
 pub struct Planner {
     loader: Arc<Loader>,
     advice: Arc<AdviceMemo>,
+    orders: Orders,
     sources: Sources,
+    owners: Owners,
     rounds: Mutex<round::Memory>,
 }
 
@@ -53,19 +75,30 @@ struct Plan {
     suggestion: Option<Suggestion>,
     /// The file of the [`Home`] as it was, if the plan could have used it.
     home: Option<Arc<Document>>,
-    fix: Result<Fix, Refusal>,
-}
-
-struct Fix {
-    /// The files that the changes and the record count.
-    files: Vec<(Arc<Document>, Arc<Source>)>,
-    changes: Vec<Change>,
-    record: Record,
+    /// The files as they were, which the fix counts.
+    files: Files,
+    fix: Result<refactor::Fix, Refusal>,
 }
 
 impl Planner {
-    pub(crate) fn new(loader: Arc<Loader>, advice: Arc<AdviceMemo>) -> Self {
-        Self { loader, advice, sources: Sources::default(), rounds: Mutex::default() }
+    pub(crate) fn new(
+        loader: Arc<Loader>,
+        advice: Arc<AdviceMemo>,
+        documents: Vec<Arc<Document>>,
+        mut orders: Orders,
+    ) -> Self {
+        let files =
+            documents.iter().map(|it| Box::new(Member(it.clone())) as Box<dyn refactor::File>);
+        let sources =
+            Sources::new(Project::new(files.collect(), std::mem::take(&mut orders.compilation)));
+        Self {
+            loader,
+            advice,
+            orders,
+            sources,
+            owners: Owners::new(documents),
+            rounds: Mutex::default(),
+        }
     }
 
     /// `parsed` is what Elixir's parser made of `text`, or None if that failed too.
@@ -74,26 +107,29 @@ impl Planner {
     }
 
     pub fn advise(&self, families: &[Arc<Family>]) -> Result<Vec<Advice>, Need> {
-        let known: Vec<_> = families.iter().map(|family| self.advice.get(family)).collect();
+        let known: Vec<_> =
+            families.iter().map(|family| self.advice.get(family, &self.sources.project)).collect();
         let unknown: Vec<_> =
             families.iter().zip(&known).filter(|(_, it)| it.is_none()).map(|it| it.0).collect();
         self.parse_files(unknown.iter().copied(), None)?;
         let advise = |family: &&Arc<Family>| {
-            let Plan { suggestion, fix, .. } = self.plan(family, None);
-            Advice { suggestion, refusal: fix.err() }
+            let (Plan { suggestion, fix, files, .. }, mut inputs) =
+                (self.plan(family, None), Inputs::default());
+            files.sources().for_each(|it| it.add_inputs(&mut inputs));
+            inputs.is_everything |= is_markup(family);
+            Advice { suggestion, refusal: fix.err(), inputs }
         };
         let new: Vec<_> = unknown.par_iter().map(advise).collect();
-        self.advice.add(unknown.into_iter().zip(new.clone()).collect());
+        self.advice.add(unknown.into_iter().zip(new.clone()).collect(), &self.sources.project);
         let mut new = new.into_iter();
         Ok(known.into_iter().filter_map(|advice| advice.or_else(|| new.next())).collect())
     }
 
-    /// None if all the copies are Elixir code.
-    fn refusal_by_kind(&self, family: &Family) -> Option<Refusal> {
-        family.fragments.iter().find_map(|fragment| match fragment.is_in_template {
-            true => Some(Refusal::Template),
-            false => (!self.loader.is_elixir(&fragment.document.name)).then_some(Refusal::Language),
-        })
+    fn is_foreign(&self, family: &Family) -> bool {
+        family
+            .fragments
+            .iter()
+            .any(|it| !it.is_in_template && !self.loader.is_elixir(&it.document.name))
     }
 
     fn parse_files<'f>(
@@ -102,7 +138,7 @@ impl Planner {
         home: Option<&'f Home>,
     ) -> Result<(), Need> {
         let fragments = families
-            .filter(|family| self.refusal_by_kind(family).is_none())
+            .filter(|family| !self.is_foreign(family) && !is_markup(family))
             .flat_map(|family| &family.fragments);
         let documents =
             fragments.map(|fragment| &fragment.document).chain(home.map(|home| &home.document));
@@ -111,47 +147,99 @@ impl Planner {
 
     /// The family's files must have been parsed. A panic costs only this plan.
     fn plan(&self, family: &Arc<Family>, home: Option<&Home>) -> Plan {
+        let names = || family.fragments.iter().map(|it| it.document.name.as_str());
         // A script such as mix.exs runs without the project's modules.
-        let sees_project = |name: &str| name.ends_with(".ex") || name.ends_with("_test.exs");
-        let home =
-            home.filter(|_| family.fragments.iter().all(|it| sees_project(&it.document.name)));
-        let attempt =
-            || catch_unwind(AssertUnwindSafe(|| self.suggest(family, home))).ok().flatten();
-        let (suggestion, fix) = match self.refusal_by_kind(family) {
-            None => attempt().unwrap_or((None, Err(Refusal::Internal))),
-            Some(refusal) => (None, Err(refusal)),
-        };
-        Plan {
+        let sees_project = |name: &str| !name.ends_with(".exs") || name.ends_with("_test.exs");
+        let is_apart = names().any(|name| self.orders.apart.iter().any(|it| name.starts_with(it)));
+        let reached = home.filter(|_| !is_apart && names().all(sees_project));
+        let mut plan = Plan {
             family: family.clone(),
-            suggestion,
-            home: home.map(|home| home.document.clone()),
-            fix,
+            suggestion: None,
+            home: reached.map(|home| home.document.clone()),
+            files: Files::default(),
+            fix: Err(Refusal::Internal),
+        };
+        let outcome = match family {
+            _ if self.is_foreign(family) => Err(Refusal::Language),
+            _ if self.orders.withdrawn.contains(&family.id) => Err(Refusal::Withdrawn),
+            _ => catch_unwind(AssertUnwindSafe(|| self.suggest_either(family, reached)))
+                .unwrap_or(Err(Refusal::Internal)),
+        };
+        match outcome {
+            Ok((files, refactor::Plan { suggestion, fix, .. })) => {
+                let is_out_of_reach = |it| is_apart && it == refactor::Refusal::NeedsInto;
+                let fix = fix.map_err(|it| {
+                    if is_out_of_reach(it) { refactor::Refusal::OutOfReach } else { it }
+                });
+                (plan.files, plan.suggestion, plan.fix) =
+                    (files, suggestion, fix.map_err(Refusal::Unsafe));
+            }
+            Err(refusal) => plan.fix = Err(refusal),
         }
+        plan
+    }
+
+    /// Functions that hold a template are tried as code first, and then by their markup.
+    fn suggest_either(
+        &self,
+        family: &Family,
+        home: Option<&Home>,
+    ) -> Result<(Files, refactor::Plan), Refusal> {
+        let first = self.suggest(family, home, is_markup(family))?;
+        let has_template = |it: &Fragment| it.text().contains("~H");
+        let may_retry =
+            first.1.fix.is_err() && !is_markup(family) && family.fragments.iter().all(has_template);
+        let second = may_retry.then(|| self.suggest(family, home, true).ok()).flatten();
+        Ok(second.filter(|it| it.1.suggestion.is_some()).unwrap_or(first))
     }
 
     fn suggest(
         &self,
         family: &Family,
         home: Option<&Home>,
-    ) -> Option<(Option<Suggestion>, Result<Fix, Refusal>)> {
-        let (mut files, mut numbers) = (Vec::new(), FxHashMap::default());
-        let mut number = |document: &Arc<Document>| {
-            if !numbers.contains_key(&document.name) {
-                files.push((document.clone(), self.sources.get(&Text::editable(document))?));
-            }
-            Some(*numbers.entry(document.name.clone()).or_insert(files.len() - 1))
+        as_markup: bool,
+    ) -> Result<(Files, refactor::Plan), Refusal> {
+        let mut files = Files::default();
+        let braces = as_markup.then_some(self.loader.options.braces);
+        let failure = if braces.is_some() { Refusal::Template } else { Refusal::Internal };
+        let mut add = |document: &Arc<Document>, owner| {
+            files.add(document, owner, braces, &self.sources).ok_or(failure)
         };
-        let fragments = family.fragments.iter().map(|it| Some((number(&it.document)?, it.place)));
-        let fragments: Vec<_> = fragments.collect::<Option<_>>()?;
-        let into = match home {
-            Some(Home { module, document }) => Some((module.as_str(), number(document)?)),
-            None => None,
+        let (mut fragments, mut owners) = (Vec::new(), Vec::new());
+        for fragment in &family.fragments {
+            let owner = match is_template(&fragment.document.name) {
+                true => Some(add(&self.owners.of(&fragment.document.name).ok_or(failure)?, None)?),
+                false => None,
+            };
+            let file = add(&fragment.document, owner)?;
+            fragments.push((file, fragment.place));
+            owners.push(owner.unwrap_or(file));
+        }
+        let target = |it: &Home| Ok((add(&it.document, None)?, it.module.clone()));
+        let target = home.map(target).transpose()?;
+        let into = target.as_ref().map(|(file, module)| Target {
+            module,
+            file: *file,
+            unseen: &self.orders.unseen,
+        });
+        let (sources, project) = (Vec::from_iter(files.sources()), &self.sources.project);
+        let request = Request {
+            sources: &sources,
+            project,
+            fragments: &fragments,
+            into,
+            name: self.orders.name.as_deref(),
         };
-        let sources: Vec<_> = files.iter().map(|(_, source)| &**source).collect();
-        let plan = refactor::plan(&Request { sources: &sources, fragments: &fragments, into });
-        let fix = plan.fix.map(|(changes, record)| Fix { files, changes, record });
-        Some((plan.suggestion, fix.map_err(Refusal::Unsafe)))
+        let plan = match braces {
+            Some(braces) => refactor::plan_markup(&request, &Templates { owners: &owners, braces }),
+            None => refactor::plan(&request),
+        };
+        Ok((files, plan))
     }
+}
+
+fn is_markup(family: &Family) -> bool {
+    family.fragments.iter().any(|it| it.is_in_template)
 }
 
 /// These hold only memos, which a panic cannot leave half true.

@@ -3,10 +3,12 @@
 //! A pass goes through the families in the order of a report, and leaves those in a file that it has
 //! edited to the next pass. It is one round, unless several of its fixes add to the shared module.
 
+use super::files::Texts;
 use super::sources::Text;
-use super::{Fix, Home, Need, Plan, Planner, Refusal, lock};
-use homolog_clones::{Document, Family, Fragment, with_parts};
-use homolog_core::refactor::{Change, Source, Suggestion, verify};
+use super::{Home, Need, Plan, Planner, Refusal, lock};
+use crate::Workspace;
+use homolog_clones::{Document, Family, with_parts};
+use homolog_core::refactor::{self, Change, Claim, Suggestion};
 use homolog_core::source::edit::{self, Edit};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,11 +25,16 @@ pub struct Snippet {
     pub code: String,
 }
 
-pub type Fixed = (Arc<Family>, Option<Suggestion>);
+pub struct Fixed {
+    pub family: Arc<Family>,
+    pub suggestion: Option<Suggestion>,
+    pub claim: Claim,
+    pub edits: Vec<Edited>,
+}
 
 pub enum Round {
     /// The caller puts the edited files into the workspace, and starts the next round.
-    Fixed(Vec<Fixed>, Vec<Edited>),
+    Fixed(Vec<Fixed>),
     /// Nothing more can be fixed.
     Left(Vec<(Arc<Family>, Refusal)>),
 }
@@ -50,10 +57,23 @@ pub struct Memory {
     edited: FxHashSet<String>,
 }
 
-/// For each of a fix's files, its new text if it has one.
-type Texts = Vec<Option<String>>;
+impl Memory {
+    /// Where the whole has no form that a call could take, that of a part says more.
+    fn refusal(&self, family: &Arc<Family>) -> Option<Refusal> {
+        use refactor::Refusal::{NeedsInto, NoExpression, OtherShape};
+        let of = |it: &Arc<Family>| self.plans.get(&it.id)?.fix.as_ref().err().copied();
+        let all = || with_parts(std::slice::from_ref(family)).filter_map(of);
+        let says_more = |it: &Refusal| !matches!(it, Refusal::Unsafe(NoExpression | OtherShape));
+        all().find(|it| *it == Refusal::Unsafe(NeedsInto)).or(all().find(says_more)).or(of(family))
+    }
+}
 
 impl Planner {
+    /// Must be called before each round, once the workspace has the edits of the last one.
+    pub fn follow(&self, workspace: &Workspace) {
+        self.owners.follow_edits(|name| Some(workspace.index.file(name)?.document.clone()));
+    }
+
     pub fn supply_layout(&self, snippet: Snippet, formatted: String) {
         lock(&self.rounds).layouts.insert(snippet, formatted);
     }
@@ -71,11 +91,13 @@ impl Planner {
             }
             self.parse_files(std::iter::empty(), home)?;
             let (chosen, passed) = self.choose(home, memory);
-            let (fixed, edits) = self.carry_out(&chosen, memory)?;
+            let fixed = self.carry_out(&chosen, memory)?;
             memory.waiting.drain(..passed);
-            memory.edited.extend(edits.iter().map(|edit| edit.before.name.clone()));
+            memory
+                .edited
+                .extend(fixed.iter().flat_map(|it| &it.edits).map(|it| it.before.name.clone()));
             if !fixed.is_empty() {
-                return Ok(Round::Fixed(fixed, edits));
+                return Ok(Round::Fixed(fixed));
             }
             if !chosen.is_empty() || !memory.edited.is_empty() {
                 continue;
@@ -85,9 +107,7 @@ impl Planner {
             let count = memory.plans.len();
             memory.plans.retain(|_, plan| !plan.has_stale(home));
             if memory.plans.len() == count {
-                let refusal = |it: &Arc<Family>| {
-                    Some((it.clone(), *memory.plans[&it.id].fix.as_ref().err()?))
-                };
+                let refusal = |it: &Arc<Family>| Some((it.clone(), memory.refusal(it)?));
                 return Ok(Round::Left(findings.iter().filter_map(refusal).collect()));
             }
         }
@@ -100,7 +120,14 @@ impl Planner {
         memory: &mut Memory,
     ) -> Result<(), Need> {
         let is_planned = |it: &Arc<Family>| {
-            memory.plans.get(&it.id).is_some_and(|plan| Arc::ptr_eq(&plan.family, it))
+            let is_home = |it: &Document| home.is_some_and(|home| home.document.name == it.name);
+            let is_current = |plan: &Plan| {
+                plan.files.documents().all(|it| is_home(it) || self.owners.is_current(it))
+            };
+            memory
+                .plans
+                .get(&it.id)
+                .is_some_and(|plan| Arc::ptr_eq(&plan.family, it) && is_current(plan))
         };
         let missing: Vec<_> = families.iter().filter(|family| !is_planned(family)).collect();
         self.parse_files(missing.iter().copied(), home)?;
@@ -114,19 +141,19 @@ impl Planner {
     fn choose(&self, home: Option<&Home>, memory: &mut Memory) -> (Vec<String>, usize) {
         let (mut chosen, mut taken) = (Vec::new(), FxHashSet::<String>::default());
         for (passed, family) in memory.waiting.iter().enumerate() {
-            let is_edited = |it: &Fragment| {
-                [&memory.edited, &taken].iter().any(|names| names.contains(&it.document.name))
+            let is_home =
+                |it: &Arc<Document>| home.is_some_and(|home| home.document.name == it.name);
+            let is_edited = |it: &Arc<Document>| {
+                [&memory.edited, &taken].iter().any(|names| names.contains(&it.name))
             };
-            let plan = memory
-                .plans
-                .get_mut(&family.id)
-                .filter(|_| !family.fragments.iter().any(is_edited));
+            let plan = memory.plans.get_mut(&family.id).filter(|plan| {
+                let others = plan.files.documents().filter(|it| !is_home(it));
+                !family.fragments.iter().map(|it| &it.document).chain(others).any(is_edited)
+            });
             let Some(plan) = plan else { continue };
             if plan.edited().any(|document| taken.contains(&document.name)) {
                 return (chosen, passed);
             }
-            let is_home =
-                |it: &Arc<Document>| home.is_some_and(|home| home.document.name == it.name);
             if plan.has_stale(home) && plan.edited().any(is_home) {
                 *plan = self.plan(family, home);
             }
@@ -136,60 +163,67 @@ impl Planner {
         (chosen, memory.waiting.len())
     }
 
-    fn carry_out(
-        &self,
-        chosen: &[String],
-        memory: &mut Memory,
-    ) -> Result<(Vec<Fixed>, Vec<Edited>), Need> {
-        let fixes: Vec<_> =
-            chosen.iter().filter_map(|id| memory.plans[id].fix.as_ref().ok()).collect();
-        let snippets = fixes
-            .iter()
-            .flat_map(|fix| fix.changes.iter().filter_map(|change| fix.snippet(change)));
+    fn carry_out(&self, chosen: &[String], memory: &mut Memory) -> Result<Vec<Fixed>, Need> {
+        let plans: Vec<_> = chosen.iter().map(|id| &memory.plans[id]).collect();
+        let snippets =
+            plans.iter().flat_map(|plan| plan.changes().filter_map(|it| plan.snippet(it)));
+        let replaced =
+            plans.iter().flat_map(|plan| plan.changes().filter_map(|it| plan.replaced(it)));
+        let snippets = snippets.chain(replaced);
         let unformatted: Vec<_> =
             snippets.filter(|snippet| !memory.layouts.contains_key(snippet)).collect();
         if !unformatted.is_empty() {
             return Err(Need::Layouts(unformatted));
         }
-        let results: Vec<_> = fixes.iter().map(|fix| fix.apply(&memory.layouts)).collect();
-        let applied =
-            fixes.iter().zip(&results).filter_map(|(fix, texts)| Some((fix, texts.as_ref()?)));
+        let results: Vec<_> = plans.iter().map(|plan| plan.apply(&memory.layouts)).collect();
+        let applied = plans
+            .iter()
+            .zip(&results)
+            .filter_map(|(plan, texts)| Some((plan, texts.as_ref().ok()?)));
         self.sources
-            .parse(applied.flat_map(|(fix, texts)| fix.as_saved(texts)).flatten().collect())?;
-        let verified = |(fix, texts): (&&Fix, Option<Texts>)| {
-            texts.filter(|texts| {
-                catch_unwind(AssertUnwindSafe(|| self.verifies(fix, texts))).unwrap_or(false)
-            })
+            .parse(applied.flat_map(|(plan, texts)| plan.files.to_parse(texts)).collect())?;
+        let verified = |(plan, texts): (&&Plan, Result<Texts, Refusal>)| {
+            let texts = texts?;
+            let is_done = catch_unwind(AssertUnwindSafe(|| self.verifies(plan, &texts)));
+            is_done.unwrap_or(false).then_some(texts).ok_or(Refusal::Unverified)
         };
-        let results: Vec<_> = fixes.par_iter().zip(results).map(verified).collect();
+        let results: Vec<_> = plans.par_iter().zip(results).map(verified).collect();
 
-        let (mut fixed, mut edits) = (Vec::new(), Vec::new());
+        let mut fixed = Vec::new();
         for (id, texts) in chosen.iter().zip(results) {
             let Some(plan) = memory.plans.get_mut(id) else { continue };
             // A plan that was carried out is used up, just as one that failed.
-            if let (Ok(fix), Some(texts)) =
-                (std::mem::replace(&mut plan.fix, Err(Refusal::Unverified)), texts)
-            {
-                fixed.push((plan.family.clone(), plan.suggestion.clone()));
-                for ((before, _), text) in fix.files.into_iter().zip(texts) {
-                    edits.extend(
-                        text.map(|text| Edited { after: before.saved(&text).into_owned(), before }),
-                    );
-                }
+            let refusal = texts.as_ref().err().copied().unwrap_or(Refusal::Unverified);
+            if let (Ok(fix), Ok(texts)) = (std::mem::replace(&mut plan.fix, Err(refusal)), texts) {
+                let edited = |(before, text): (&Arc<Document>, Option<String>)| {
+                    Some(Edited {
+                        after: before.saved(&text?).into_owned(),
+                        before: before.clone(),
+                    })
+                };
+                let edits = plan.files.documents().zip(texts).filter_map(edited).collect();
+                fixed.push(Fixed {
+                    family: plan.family.clone(),
+                    suggestion: plan.suggestion.clone(),
+                    claim: fix.claim,
+                    edits,
+                });
             }
         }
-        edits.iter().for_each(|edited| self.sources.forget(&Text::editable(&edited.before)));
-        Ok((fixed, edits))
+        for Edited { before, .. } in fixed.iter().flat_map(|it| &it.edits) {
+            self.sources.forget(&Text::editable(before));
+            self.owners.note_edit(before);
+        }
+        Ok(fixed)
     }
 
-    fn verifies(&self, fix: &Fix, texts: &Texts) -> bool {
-        let sides = fix
-            .as_saved(texts)
-            .map(|[old, new]| self.sources.get(&old).zip(self.sources.get(&new)));
-        sides.collect::<Option<Vec<_>>>().is_some_and(|sides| {
-            let (old, new): (Vec<_>, Vec<_>) =
-                sides.iter().map(|(old, new)| (&**old, &**new)).unzip();
-            verify(&old, &new, &fix.record)
+    fn verifies(&self, plan: &Plan, texts: &Texts) -> bool {
+        let unedited = vec![None; texts.len()];
+        let [old, new] = [&unedited, texts].map(|it| plan.files.as_saved(it, &self.sources));
+        plan.fix.as_ref().ok().zip(old.zip(new)).is_some_and(|(fix, sides)| {
+            let [old, new] =
+                [&sides.0, &sides.1].map(|all| Vec::from_iter(all.iter().map(|it| &**it)));
+            fix.is_done(&old, &new)
         })
     }
 }
@@ -199,46 +233,58 @@ impl Plan {
         self.home.as_ref().zip(home).is_some_and(|(used, home)| used.digest != home.document.digest)
     }
 
-    fn edited(&self) -> impl Iterator<Item = &Arc<Document>> {
-        self.fix.iter().flat_map(|fix| fix.changes.iter().map(|change| &fix.files[change.file].0))
+    fn changes(&self) -> impl Iterator<Item = &Change> {
+        self.fix.iter().flat_map(|fix| &fix.changes)
     }
-}
 
-impl Fix {
+    fn edited(&self) -> impl Iterator<Item = &Arc<Document>> {
+        self.changes().map(|change| self.files.document(change.file))
+    }
+
     fn snippet(&self, Change { file, edit, margin, is_code }: &Change) -> Option<Snippet> {
-        let file = &self.files[*file].0.name;
         is_code.then(|| Snippet {
-            file: file.clone(),
+            file: self.files.document(*file).name.clone(),
             margin: margin.clone(),
             code: edit.text.clone(),
         })
     }
 
-    /// None if two changes overlap, or one is not in its text.
-    fn apply(&self, layouts: &FxHashMap<Snippet, String>) -> Option<Texts> {
-        let mut edits: Vec<Vec<Edit>> = self.files.iter().map(|_| Vec::new()).collect();
-        for change @ Change { file, edit, margin, .. } in &self.changes {
-            let source = &self.files[*file].1.text;
-            source.get(edit.range.bytes())?;
-            let text = self.snippet(change).map_or(&edit.text, |snippet| &layouts[&snippet]);
-            let ending = if text.ends_with('\n') { margin.as_str() } else { "" };
-            edits[*file].push(Edit::new(
-                source,
-                edit.range,
-                &(edit::reindent(text, "", margin) + ending),
-            ));
-        }
-        let apply = |((_, source), edits): (&(_, Arc<Source>), Vec<Edit>)| {
-            (!edits.is_empty()).then(|| edit::apply(&source.text, &edits)).transpose().ok()
-        };
-        self.files.iter().zip(edits).map(apply).collect()
+    /// The code that a change replaces. Its lines are counted as the formatter would write them, since
+    /// those of the new code are.
+    fn replaced(&self, change: &Change) -> Option<Snippet> {
+        let old = self.files.sources().nth(change.file)?.text.get(change.edit.range.bytes())?;
+        Some(Snippet { code: old.into(), ..self.snippet(change).filter(|_| !old.is_empty())? })
     }
 
-    /// Each file before and after, with its own line ends: they are a part of a string's value.
-    fn as_saved<'f>(&'f self, texts: &'f Texts) -> impl Iterator<Item = [Text<'f>; 2]> {
-        self.files.iter().zip(texts).map(|((document, _), new)| {
-            let old = document.editable();
-            [old, new.as_deref().unwrap_or(old)].map(|text| Text::new(document.saved(text)))
-        })
+    /// Refuses if two changes overlap, or if the formatted code is longer than what it replaces.
+    fn apply(&self, layouts: &FxHashMap<Snippet, String>) -> Result<Texts, Refusal> {
+        let sources = Vec::from_iter(self.files.sources().map(|it| it.text.as_str()));
+        let mut edits = vec![Vec::new(); sources.len()];
+        let (mut removed, mut added) = (0, 0);
+        for change @ Change { file, edit, margin, .. } in self.changes() {
+            let old = sources[*file].get(edit.range.bytes()).ok_or(Refusal::Unverified)?;
+            let text = self.snippet(change).map_or(&edit.text, |snippet| &layouts[&snippet]);
+            let formatted = self.replaced(change).map_or("", |it| &layouts[&it]);
+            removed += old.matches('\n').count().max(formatted.matches('\n').count());
+            added += text.matches('\n').count();
+            let ending = if text.ends_with('\n') { margin.as_str() } else { "" };
+            let text = match self.files.is_markup() && !change.is_code {
+                true => text
+                    .replace('\n', &format!("\n{margin}"))
+                    .replace(&format!("\n{margin}\n"), "\n\n"),
+                false => edit::reindent(text, "", margin) + ending,
+            };
+            edits[*file].push(Edit::new(sources[*file], edit.range, &text));
+        }
+        if added > removed {
+            return Err(Refusal::Unsafe(refactor::Refusal::NoGain));
+        }
+        let apply = |(source, edits): (&str, Vec<Edit>)| {
+            (!edits.is_empty())
+                .then(|| edit::apply(source, &edits))
+                .transpose()
+                .or(Err(Refusal::Unverified))
+        };
+        sources.into_iter().zip(edits).map(apply).collect()
     }
 }

@@ -3,7 +3,7 @@
 use super::{Need, lock};
 use homolog_clones::{Document, LineEnds};
 use homolog_core::parser::{Parsed, parse};
-use homolog_core::refactor::Source;
+use homolog_core::refactor::{Project, Source};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
@@ -29,8 +29,8 @@ impl<'t> Text<'t> {
     }
 }
 
-#[derive(Default)]
 pub struct Sources {
+    pub project: Project,
     /// By digest. None for a text that neither parser takes.
     parsed: Mutex<FxHashMap<u128, Option<Arc<Source>>>>,
     /// For the hash of each text that was left to Elixir, the digests that it goes by.
@@ -38,13 +38,18 @@ pub struct Sources {
 }
 
 impl Sources {
+    pub fn new(project: Project) -> Self {
+        Self { project, parsed: Mutex::default(), declined: Mutex::default() }
+    }
+
     /// Parses those of `texts` that are new, on all cores.
     pub fn parse(&self, mut texts: Vec<Text>) -> Result<(), Need> {
         texts.sort_unstable_by_key(|text| (std::cmp::Reverse(text.text.len()), text.digest));
         texts.dedup_by_key(|text| text.digest);
         texts.retain(|text| !lock(&self.parsed).contains_key(&text.digest));
         let decline = |Text { text, digest }: Text| {
-            let Some(source) = parse(&text).map(|parsed| Source::new(text.to_string(), parsed))
+            let Some(source) =
+                parse(&text).map(|parsed| Source::new(text.to_string(), parsed, &self.project))
             else {
                 lock(&self.declined).entry(xxh3_128(text.as_bytes())).or_default().push(digest);
                 return Some(text.into_owned());
@@ -57,7 +62,7 @@ impl Sources {
     }
 
     pub fn supply(&self, text: &str, parsed: Option<Parsed>) {
-        let source = parsed.map(|parsed| Arc::new(Source::new(text.into(), parsed)));
+        let source = parsed.map(|parsed| Arc::new(Source::new(text.into(), parsed, &self.project)));
         let digests = lock(&self.declined).remove(&xxh3_128(text.as_bytes())).unwrap_or_default();
         lock(&self.parsed).extend(digests.into_iter().map(|digest| (digest, source.clone())));
     }

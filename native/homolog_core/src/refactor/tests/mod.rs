@@ -1,35 +1,66 @@
 //! Each case has a twin that differs in the one thing which gets it refused.
 
+mod meanings;
+mod wording;
+
 use super::Refusal::*;
 use super::*;
 use crate::parser::parse;
 use crate::source::edit::{apply, reindent};
 
-/// Long enough that extracting it makes the code smaller.
-const WORK: &str = "[Map.get(x, :one), Map.get(x, :two), Map.get(x, :three), Map.get(x, :four)]";
+/// Long enough that extracting it saves lines.
+const WORK: &str =
+    "[\n x.one,\n x.two,\n x.three,\n x.four,\n x.five,\n x.six,\n x.seven,\n x.eight\n]";
 
 const SHARED: &str = "defmodule Shared do\n  @moduledoc false\nend\n";
 
-fn source(text: &str) -> Source {
-    Source::new(text.into(), parse(text).unwrap_or_else(|| panic!("cannot parse:\n{text}")))
+struct Text(String);
+
+impl File for Text {
+    fn name(&self) -> &str {
+        "a.ex"
+    }
+
+    fn text(&self) -> &str {
+        &self.0
+    }
+
+    fn digest(&self) -> u128 {
+        0
+    }
+}
+
+fn source(text: &str, project: &Project) -> Source {
+    let parsed = parse(text).unwrap_or_else(|| panic!("cannot parse:\n{text}"));
+    Source::new(text.into(), parsed, project)
+}
+
+/// With one space for each run of white space, and `WORK` for that.
+fn brief(text: &str) -> String {
+    let spaced = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    spaced(text).replace(&spaced(WORK), "WORK")
 }
 
 /// Files in which each copy stands between `«` and `»`. One that defines `Shared` is the `--into`.
 struct Fixture {
     sources: Vec<Source>,
+    project: Project,
     plan: Plan,
 }
 
 impl Fixture {
     fn new(files: &[&str]) -> Self {
         let (mut sources, mut fragments) = (Vec::new(), Vec::new());
+        let unmarked =
+            |it: &&str| Box::new(Text(it.replace("WORK", WORK).replace(['«', '»'], ""))) as _;
+        let project = Project::new(files.iter().map(unmarked).collect(), Compilation::default());
         for (file, marked) in files.iter().enumerate() {
             let (mut text, mut marks) = (String::new(), Vec::new());
             for part in marked.replace("WORK", WORK).split(['«', '»']) {
                 text += part;
                 marks.push(text.len() as u32);
             }
-            let source = source(&text);
+            let source = source(&text, &project);
             let range =
                 |pair: &[u32]| source.lines.text_range(ByteRange { start: pair[0], end: pair[1] });
             fragments.extend(marks.windows(2).step_by(2).map(|pair| (file, range(pair))));
@@ -39,13 +70,15 @@ impl Fixture {
         let plan = plan(&Request {
             sources: &Vec::from_iter(&sources),
             fragments: &fragments,
-            into: into.map(|file| ("Shared", file)),
+            project: &project,
+            into: into.map(|file| Target { module: "Shared", file, unseen: &[] }),
+            name: None,
         });
-        Self { sources, plan }
+        Self { sources, project, plan }
     }
 
     fn edited(&self) -> Result<Vec<String>, Refusal> {
-        let (changes, _) = self.plan.fix.as_ref().map_err(|&refusal| refusal)?;
+        let Fix { changes, .. } = self.plan.fix.as_ref().map_err(|&refusal| refusal)?;
         let edit = |Change { edit, margin, .. }: &Change| {
             let ending = if edit.text.ends_with('\n') { margin.as_str() } else { "" };
             Edit { range: edit.range, text: reindent(&edit.text, "", margin) + ending }
@@ -58,9 +91,9 @@ impl Fixture {
     }
 
     fn verifies(&self, texts: &[String]) -> bool {
-        let new: Vec<_> = texts.iter().map(|text| source(text)).collect();
-        let (_, record) = self.plan.fix.as_ref().unwrap();
-        verify(&Vec::from_iter(&self.sources), &Vec::from_iter(&new), record)
+        let new: Vec<_> = texts.iter().map(|text| source(text, &self.project)).collect();
+        let fix = self.plan.fix.as_ref().unwrap();
+        fix.is_done(&Vec::from_iter(&self.sources), &Vec::from_iter(&new))
     }
 }
 
@@ -70,8 +103,10 @@ fn check(files: &[&str], expected: Result<&[&str], Refusal>) {
     let fixture = Fixture::new(files);
     match (fixture.edited(), expected) {
         (Ok(texts), Ok(parts)) => {
-            let all = texts.concat().replace(WORK, "WORK");
-            parts.iter().for_each(|part| assert!(all.contains(part), "no {part:?} in:\n{all}"));
+            let all = brief(&texts.concat());
+            parts
+                .iter()
+                .for_each(|part| assert!(all.contains(&brief(part)), "no {part:?} in:\n{all}"));
             assert!(fixture.verifies(&texts), "not verified:\n{all}");
         }
         (outcome, expected) => {
@@ -98,9 +133,9 @@ fn twice(body: &str, [left, right]: [&str; 2]) -> String {
 #[test]
 fn a_value_that_differs_becomes_a_parameter_but_a_pattern_cannot() {
     let fixed = [
-        "shared_a(x, 1)",
-        "shared_a(x, 2)",
-        "defp shared_a(x, limit) do\n    [WORK, limit: limit]",
+        "build_list(x, 1)",
+        "build_list(x, 2)",
+        "defp build_list(x, limit) do\n    [WORK, limit: limit]",
     ];
     check(&[&twice("«[WORK, limit: HOLE]»", ["1", "2"])], Ok(&fixed));
     check(&[&twice("«[WORK, match?(HOLE, x)]»", ["1", "2"])], Err(PatternDiffers));
@@ -109,7 +144,7 @@ fn a_value_that_differs_becomes_a_parameter_but_a_pattern_cannot() {
 #[test]
 fn an_argument_may_have_effects_only_if_it_ran_first() {
     let calls = ["IO.gets(:a)", "File.cwd!()"];
-    check(&[&twice("«{HOLE, WORK}»", calls)], Ok(&["(x, IO.gets(:a))", "{value, WORK}"]));
+    check(&[&twice("«{HOLE, WORK}»", calls)], Ok(&["(x, IO.gets(:a))", "{input, WORK}"]));
     check(&[&twice("«{WORK, HOLE}»", calls)], Err(Evaluation));
 }
 
@@ -117,7 +152,7 @@ fn an_argument_may_have_effects_only_if_it_ran_first() {
 fn text_in_a_string_can_differ_but_the_uniq_of_a_for_cannot() {
     check(
         &[&twice(r##"«{"HOLE#{x}", WORK}»"##, ["a", "b"])],
-        Ok(&[r#"(x, "b")"#, r##""#{text}#{x}""##]),
+        Ok(&[r#"(x, "b")"#, r##""#{prefix}#{x}""##]),
     );
     check(
         &[&twice("«for(z <- WORK, uniq: HOLE, do: z)»", ["true", "false"])],
@@ -129,7 +164,7 @@ fn text_in_a_string_can_differ_but_the_uniq_of_a_for_cannot() {
 fn variables_are_returned_unless_the_value_is_used_too() {
     check(
         &[&twice("«z = WORK»\nz", ["", ""])],
-        Ok(&["z = build_z(x)", "build_z(x) do\n    WORK\n"]),
+        Ok(&["z = build_list(x)", "build_list(x) do\n    WORK\n"]),
     );
     check(&[&twice("if(«z = WORK», do: z)", ["", ""])], Err(BindsAndGivesValue));
 }
@@ -137,7 +172,10 @@ fn variables_are_returned_unless_the_value_is_used_too() {
 #[test]
 fn a_copy_ignores_a_returned_variable_that_it_does_not_use() {
     let body = "«p = WORK\nq = WORK»\nHOLE";
-    check(&[&twice(body, ["{p, q}", "q"])], Ok(&["{p, q} = p_and_q(x)", "{_, q} = p_and_q(x)"]));
+    check(
+        &[&twice(body, ["{p, q}", "q"])],
+        Ok(&["{p, q} = build_p_and_q(x)", "{_, q} = build_p_and_q(x)"]),
+    );
     let body = "«{p, q, r, s, t} = WORK»\nHOLE";
     check(&[&twice(body, ["{p, q, r, s, t}", "q"])], Err(TooManyParameters));
 }
@@ -172,7 +210,7 @@ fn a_difference_is_no_argument_where_it_is_lazy_or_read_as_syntax() {
 
 #[test]
 fn a_fix_must_make_the_code_smaller() {
-    check(&[&twice("«WORK»", ["", ""])], Ok(&["defp shared_a(x)"]));
+    check(&[&twice("«WORK»", ["", ""])], Ok(&["defp build_list(x)"]));
     check(&[&twice("«Map.get(x, :one)»", ["", ""])], Err(NoGain));
 }
 
@@ -195,7 +233,7 @@ fn a_copy_that_is_a_function_is_called_in_the_order_of_its_parameters() {
         )
     };
     check(&[&case("@doc false")], Ok(&["x.()\n    b(y, x)", "def b(y, x), do: {y, WORK}"]));
-    check(&[&case("@decorate log()")], Ok(&["def b(y, x), do: shared_a(x, y)"]));
+    check(&[&case("@decorate log()")], Ok(&["def b(y, x), do: build_list(x, y)"]));
     check(&[&case("import B")], Err(Directive));
 }
 
@@ -211,19 +249,22 @@ fn recursive_clauses_pass_the_new_parameter_on() {
         module("A", &format!("{}\n\n{}", function("a", 1), function("b", 2)))
     };
     let fixed = [
-        "def b(value), do: shared_a(value, 2)",
-        "defp shared_a([], _number)",
-        "| shared_a(rest, number)]",
+        "def b(list), do: build_list(list, 2)",
+        "defp build_list([], _amount)",
+        "| build_list(rest, amount)]",
     ];
     check(&[&case("SELF(rest)")], Ok(&fixed));
     check(&[&case("Enum.map(rest, &SELF/1)")], Err(OtherShape));
 }
 
 #[test]
-fn comments_move_with_the_first_copy_and_stay_above_the_others() {
+fn the_comments_of_all_copies_go_to_the_code_that_they_describe() {
     let text = twice("«WORK\n# HOLE\nWORK»", ["First.", "Second."]);
-    check(&[&text], Ok(&["WORK\n    # First.\n    WORK", "# Second.\n    shared_a(x)"]));
+    check(&[&text], Ok(&["WORK # First. # Second. WORK", "y.() build_list(x) end end"]));
     check(&[&text.replace("WORK»", "WORK» |> hd()")], Err(NoExpression));
+    let directive = "# credo:disable-for-next-line";
+    let text = twice("HOLE\n«WORK»", ["# Why.", directive]);
+    check(&[&text], Ok(&["# Why. build_list(x)", &format!("build_list(x) do {directive} WORK")]));
 }
 
 #[test]
@@ -231,7 +272,8 @@ fn code_from_two_modules_moves_with_its_aliases_written_in_full() {
     let file =
         |name, call| module(name, &format!("alias App.Repo\ndef a(x), do: [«{{{call}, WORK}}»]"));
     let (left, right) = (file("A", "Repo.all(x)"), file("B", "Repo.all(x)"));
-    let fixed = ["defmodule B do\n  def a(x), do: [Shared.shared_a(x)]", "{App.Repo.all(x), WORK}"];
+    let fixed =
+        ["defmodule B do\n  def a(x), do: [Shared.build_list(x)]", "{App.Repo.all(x), WORK}"];
     check(&[&left, &right, SHARED], Ok(&fixed));
     check(&[&left, &right], Err(NeedsInto));
     check(&[&left, &right, &module("Shared", "use App")], Err(ModuleBound));
@@ -287,7 +329,7 @@ fn verification_fails_for_any_edit_but_the_planned_one() {
     let faults = [
         ("(x, 2)", "(x, 1)"),
         ("(x, 2)", "(y, 2)"),
-        (":four", ":five"),
+        ("x.four", "x.nine"),
         ("y.()", "x.()"),
         ("z = ", "w = "),
         ("do: 3", "do: 4"),
