@@ -29,7 +29,9 @@ defmodule Bench.Kills do
       body =
         "list |> Enum.map(&Steps.run#{number}(&1, 1)) |> Enum.zip_with(Enum.reverse(list), &max/2)"
 
-      copies = for name <- ~w(a b), do: "  def #{name}(list) do\n    {#{body}, #{body}}\n  end\n"
+      copies =
+        for name <- ~w(a b), do: "  def #{name}(list) do\n    {#{body},\n     #{body}}\n  end\n"
+
       {"#{number}.ex", "defmodule M#{number} do\n#{Enum.join(copies, "\n")}end\n"}
     end
   end

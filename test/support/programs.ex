@@ -23,7 +23,7 @@ defmodule Homolog.Test.Programs do
   @doc "A module whose `first/2`, `second/2` and `third/2` share some statements."
   def module(name, seed) do
     :rand.seed(:exsss, seed)
-    hooked? = Enum.random([true, false, false])
+    hooked? = Enum.random([true, false, false, false])
     {shared, variables} = statements(Enum.random(3..5), ~w(a b), hooked?)
     guard = Enum.random(["", " when a > 0"])
 
@@ -57,7 +57,7 @@ defmodule Homolog.Test.Programs do
   end
 
   defp filling,
-    do: Enum.random(~w(1 2 3 4 5 6 1 2 3 4 5 6 a b a b) ++ ["#{@note}(8)", "div(9, a)"])
+    do: Enum.random(Enum.map(1..24, &"#{&1}") ++ ~w(a b b) ++ ["#{@note}(8)", "div(9, a)"])
 
   defp statements(0, variables, _hooked?), do: {[], variables}
 
@@ -67,7 +67,8 @@ defmodule Homolog.Test.Programs do
     {["#{name} = #{expression(2, variables, hooked?)}" | rest], known}
   end
 
-  defp expression(0, variables, _hooked?), do: Enum.random(["HOLE" | variables ++ variables])
+  defp expression(0, variables, _hooked?),
+    do: Enum.random(["HOLE" | variables ++ variables ++ variables])
 
   defp expression(depth, variables, hooked?) do
     part = fn -> expression(depth - 1, variables, hooked?) end

@@ -85,11 +85,12 @@ defmodule Homolog.Refactor.Build do
   @spec complaints(t(), t()) :: [complaint()]
   def complaints(before, build) do
     [old, new] = Enum.map([before, build], &reports/1)
+    # A warning that only moves to another file with its code is no new one.
     grown = Enum.map(new, &gist/1) -- Enum.map(old, &gist/1)
-    added = Enum.filter(new, &(gist(&1) in grown))
-    elsewhere = Enum.reject(added, &among?(&1, old))
+    placed = &{gist(&1), &1.files}
+    added = Enum.map(new, placed) -- Enum.map(old, placed)
 
-    case if(elsewhere == [], do: added, else: elsewhere) do
+    case Enum.filter(new, &(gist(&1) in grown and placed.(&1) in added)) do
       [] when not build.ok? -> [%{message: last_line(build.output), files: []}]
       found -> Enum.uniq(found)
     end

@@ -18,7 +18,7 @@ defmodule Homolog.Refactor.Expansion do
   @doc "The `clauses` of the function `name`, as a list of `{:clause, line, [parameters, guards, body]}`."
   @spec of(name(), [tuple()], world()) :: [tree()]
   def of(name, clauses, world),
-    do: name |> resolved(clauses, world, @max_depth) |> Enum.map(&tidy/1)
+    do: name |> resolved(clauses, world, @max_depth) |> Enum.map(&without_unused(tidy(&1)))
 
   @doc "The function that calls of `name` go to now."
   @spec successor(name(), world()) :: name()
@@ -74,10 +74,6 @@ defmodule Homolog.Refactor.Expansion do
        do:
          {{:call, {owner, name, length(arguments)}}, meta[:line],
           Enum.map(arguments, &read(&1, module))}
-
-  # `use Phoenix.Component` writes the parameter of `def f(a)` as `_ = a`.
-  defp read({:=, _meta, [{:_, _, context}, value]}, module) when is_atom(context),
-    do: read(value, module)
 
   # Before Elixir 1.15, the type of a segment has a call's shape.
   defp read({:"::", meta, [value, {type, _, []}]}, module),
@@ -219,6 +215,22 @@ defmodule Homolog.Refactor.Expansion do
         other
     end)
   end
+
+  # A fix writes `_` for a variable that nothing reads, and Phoenix writes `_ = a` for a parameter `a`.
+  defp without_unused(clause) do
+    counts = Enum.frequencies(variables(clause))
+
+    postwalk(clause, fn
+      {:variable, _} = it -> if counts[it] == 1, do: {:value, :_}, else: it
+      {:=, _line, [{:value, :_}, value]} -> value
+      other -> other
+    end)
+  end
+
+  defp variables({:variable, _} = variable), do: [variable]
+  defp variables({:passed, inner}), do: variables(inner)
+  defp variables({_form, _line, parts}), do: Enum.flat_map(parts, &variables/1)
+  defp variables(_value), do: []
 
   # A text that was passed and interpolated is the same as one that is written in place.
   defp segments({:"::", line, [value, {:value, :binary} = type]} = segment) do

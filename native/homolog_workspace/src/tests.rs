@@ -151,7 +151,7 @@ fn a_file_that_rust_declines_waits_for_its_tree_or_its_error() {
 
 /// Runs one round, with `layout` as the formatter.
 fn round(workspace: &Workspace, layout: impl Fn(&str) -> String) -> Round {
-    let planner = workspace.planner();
+    let planner = workspace.planner(Default::default());
     loop {
         match planner.round(&workspace.findings().clones(), None) {
             Ok(round) => return round,
@@ -164,23 +164,24 @@ fn round(workspace: &Workspace, layout: impl Fn(&str) -> String) -> Round {
 }
 
 fn twice(module: &str, function: &str) -> String {
-    format!("defmodule {module} do\n{function}\n{}end\n", function.replacen("(", "2(", 1))
+    format!("defmodule {module} do\n{function}\n{}end\n", function.replacen("(", "_again(", 1))
 }
 
 #[test]
 fn a_round_fixes_one_clone_in_each_file() {
     let other = |name| {
         format!(
-            "def {name}(x), do: List.{name}([x, -x], Map.{name}(x, {{x, x}}), Enum.{name}(x, [x], x))\n"
+            "def {name}(x) do\nList.{name}([x, -x], Map.{name}(x, {{x, x}}), Enum.{name}(x, [x], x))\nend\n"
         )
     };
     let both = twice("A", TOTAL) + &twice("B", &other("first"));
     let mut workspace =
         Project::new(&[("lib/a.ex", &both), ("lib/c.ex", &twice("C", &other("last")))]).open();
     for expected in [&["lib/a.ex", "lib/c.ex"][..], &["lib/a.ex"]] {
-        let Round::Fixed(_, edits) = round(&workspace, str::to_owned) else {
+        let Round::Fixed(fixed) = round(&workspace, str::to_owned) else {
             panic!("nothing was fixed")
         };
+        let edits = Vec::from_iter(fixed.iter().flat_map(|it| &it.edits));
         assert_eq!(edits.iter().map(|it| &it.before.name).collect::<Vec<_>>(), expected);
         edits.iter().for_each(|it| drop(put(&mut workspace, &it.before.name, &it.after)));
     }

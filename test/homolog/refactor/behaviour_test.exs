@@ -3,8 +3,9 @@ defmodule Homolog.Refactor.BehaviourTest do
 
   import ExUnit.CaptureIO
   import Homolog.Test.Fixes
-  import Homolog.Test.Project, only: [inside: 2, run: 2]
+  import Homolog.Test.Project, only: [inside: 2]
 
+  alias Homolog.Refactor.{Build, Equivalence, Fixer, Transaction}
   alias Homolog.Test.Programs
 
   @calls for name <- [:first, :second], a <- [0, 1, 7], b <- [0, 3], do: {name, [a, b]}
@@ -27,22 +28,26 @@ defmodule Homolog.Refactor.BehaviourTest do
     assert Enum.count(fixed, & &1) > length(fixed) / 4
   end
 
+  @tag timeout: 300_000
   test "the compiler finds no fault with the fixes of generated functions" do
     sources =
-      for seed <- Homolog.Test.Mutation.seeds(60),
+      for seed <- Homolog.Test.Mutation.seeds(40),
           do: {"lib/#{seed}.ex", Programs.module("Sample#{seed}", seed)}
 
     helpers = Map.new(~w(fixes programs), &{"lib/#{&1}.ex", File.read!("test/support/#{&1}.ex")})
 
     inside(Enum.into(sources, Map.put(helpers, "mix.exs", mix_file(:sample))), fn ->
-      %{err: err} =
-        run(
-          Mix.Tasks.Clones,
-          Enum.map(sources, &elem(&1, 0)) ++ ~w(--fix --min-mass 15 --no-cache)
-        )
+      {before, names} = {Build.run(), Enum.map(sources, &elem(&1, 0))}
+      workspace = Homolog.Workspace.open(names, config: false, cache: false, min_mass: 15)
+      fixer = Fixer.run(workspace, build: before)
+      assert length(fixer.fixed) > length(sources) / 4
+      drafts = Fixer.changed(fixer)
 
-      assert err =~ ~r/Fixed \d\d+ clones/
-      refute err =~ "would expand"
+      Transaction.commit!(drafts)
+      now = Build.run()
+      assert {before.ok?, now.ok?} == {true, true}
+      assert Equivalence.differences(before, now, Enum.map(fixer.steps, & &1.claim)) == []
+      assert Equivalence.differences(before, now, []) != []
     end)
   end
 

@@ -126,16 +126,23 @@ defmodule Homolog.Refactor.ComponentsTest do
 
     assert refusals(total.(~s(<b title={"a\n b"}>1</b>))) == [:layout]
     assert refusals(apart(%{"TOTAL" => "<b>1</b><!--[if mso]-->"})) == [:other_shape]
-    leaking = %{"TOTAL" => "<% tone = @advice %>"}
-
-    assert refusals([page("Sample.A", copies(leaking, leaking, &"<main>\n#{&1}\n</main>{tone}"))]) ==
-             [:binds_and_gives_value]
-
     assert refusals(total.("{inspect(assigns)}")) == [:environment]
     assert refusals(total.("<.own />")) == [:module_bound]
     assert refusals(apart(%{"KIND" => ~s("it's")})) == [:macro_argument_differs]
     lazy = &%{"TOTAL" => "<b :if={@cooling?} title={@kiln.#{&1}}>1</b>"}
-    assert refusals(apart(lazy.("left"), lazy.("right"))) == [:evaluation]
+    {_fixer, [text | _]} = fix(apart(lazy.("left"), lazy.("right")), into: "Sample.Parts")
+    assert text =~ lazy.("left")["TOTAL"]
+  end
+
+  test "a variable that LiveView lets outlive its tag stays with what reads it" do
+    parts = %{"TOTAL" => "<% tone = @advice %>"}
+
+    for {read, stays?} <- [{"{tone}", true}, {"", false}] do
+      {_fixer, [text]} =
+        fix([page("Sample.A", copies(parts, parts, &"<main>\n#{&1}\n</main>#{read}"))])
+
+      assert length(Regex.scan(~r/tone =/, text)) == if(stays?, do: 2, else: 1)
+    end
   end
 
   test "the root of a stateful component stays a tag" do

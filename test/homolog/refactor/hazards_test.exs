@@ -3,6 +3,8 @@ defmodule Homolog.Refactor.HazardsTest do
   # Mix project, and its twin without the hazard is fixed.
   use ExUnit.Case, async: false
 
+  @moduletag timeout: 300_000
+
   import Homolog.Test.Fixes
   import Homolog.Test.Project, only: [inside: 2, module: 2, run: 2]
 

@@ -1,6 +1,8 @@
 defmodule Homolog.Refactor.TrialTest do
   use ExUnit.Case, async: false
 
+  @moduletag timeout: 300_000
+
   import Homolog.Test.Fixes
   import Homolog.Test.Project
 

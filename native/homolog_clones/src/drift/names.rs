@@ -1,20 +1,6 @@
 //! The parts of names, which a rename replaces: `billing` in `billing_city` and in `BillingForm`.
 
-/// The parts of a word in lower case: `BillingAddress` and `:billing_address` have the same two.
-fn parts(word: &str) -> Vec<String> {
-    let (mut parts, mut previous) = (Vec::<String>::new(), ' ');
-    for letter in word.chars() {
-        let starts =
-            !previous.is_alphanumeric() || previous.is_lowercase() && letter.is_uppercase();
-        match parts.last_mut().filter(|_| !starts) {
-            _ if !letter.is_alphanumeric() => {}
-            Some(part) => part.extend(letter.to_lowercase()),
-            None => parts.push(letter.to_lowercase().collect()),
-        }
-        previous = letter;
-    }
-    parts
-}
+use homolog_core::syntax::name_parts as parts;
 
 /// The parts that differ, if both words have some. Each side is joined by underscores.
 pub fn replacement(old: &str, new: &str) -> Option<(String, String)> {

@@ -62,6 +62,8 @@ pub fn check(template: &Template, is_new: bool, saved: isize) -> Checked {
 /// How many lines passing `id` must save.
 fn cost(source: &Source, id: NodeId) -> isize {
     match source.string(id) {
+        // A part of a heredoc would become one line with `\n` in it.
+        Some(text) if source.is_text_part(id) && text.contains('\n') => isize::from(i16::MAX),
         Some(text) if source.is_text_part(id) && text.contains(' ') => LINES_PER_HALF_SENTENCE,
         Some(text) if source.is_text_part(id) || text.trim().contains([' ', '/']) => LINES_PER_TEXT,
         _ => 0,

@@ -71,7 +71,19 @@ impl<'t> Template<'t> {
             let row = &parameter.places[0];
             let places =
                 Vec::from_iter(sites.iter().zip(row).map(|(site, &id)| (sources[site.file], id)));
+            let general =
+                naming::common(&Vec::from_iter(places.iter().map(|it| it.0.name(it.1).to_owned())));
             names.push(match source.name(row[0]) {
+                // `all_messages` and `failing_messages` are `messages`.
+                _ if parameter.is_variable
+                    && general.len() > 2
+                    && !is_given(&general)
+                    && !is_used(&general)
+                    && naming::is_usable(&general)
+                    && !parameter.has_one_name(&pieces) =>
+                {
+                    general
+                }
                 own if parameter.is_variable && !is_given(own) => own.into(),
                 _ => naming::parameter(&places, |name| is_used(name) || is_given(name)),
             });

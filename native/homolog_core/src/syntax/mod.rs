@@ -176,3 +176,19 @@ pub fn local_name(kind: Kind) -> Option<Symbol> {
         _ => None,
     }
 }
+
+/// The parts of a name in lower case: `BillingAddress` and `:billing_address` have the same two.
+pub fn name_parts(name: &str) -> Vec<String> {
+    let (mut parts, mut previous) = (Vec::<String>::new(), ' ');
+    for letter in name.chars() {
+        let starts =
+            !previous.is_alphanumeric() || previous.is_lowercase() && letter.is_uppercase();
+        match parts.last_mut().filter(|_| !starts) {
+            _ if !letter.is_alphanumeric() => {}
+            Some(part) => part.extend(letter.to_lowercase()),
+            None => parts.push(letter.to_lowercase().collect()),
+        }
+        previous = letter;
+    }
+    parts
+}

@@ -142,7 +142,7 @@ impl<'c> Copy<'c> {
             });
             later.any(|it| {
                 !source.refers_to(it, it)
-                    && self.is_input(it)
+                    && (self.is_input(it) || !self.holds(it))
                     && it >= nodes.after(source.parent(own))
             })
         })

@@ -242,7 +242,7 @@ impl<'f> Finder<'f> {
             (_, Some(codes)) if self.share_code(&codes) => Ok(()),
             (Form::Body(_) | Form::Block { .. }, _) => Err(Refusal::Evaluation),
             (Form::Expression(tag), _) if !tag.is_shown => Err(Refusal::Evaluation),
-            _ if items.iter().any(|it| code(&it).is_some()) => {
+            _ if items.iter().any(|it| code(it).is_some()) => {
                 self.pass(Kind::Content, ranges, context)
             }
             _ if all_equal(texts.iter().map(|it| Vec::from_iter(it.split_ascii_whitespace()))) => {

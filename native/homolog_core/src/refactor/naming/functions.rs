@@ -6,7 +6,7 @@ use crate::refactor::Source;
 use crate::refactor::site::Site;
 use crate::refactor::template::Template;
 use crate::syntax::definition_head;
-use crate::tree::{Kind, sym};
+use crate::tree::{Kind, NodeId, sym};
 
 /// Their names say when they are called, and not what they do.
 const CALLBACKS: &str = "action call cast changeset create delete dump edit execute filter handle index init \
@@ -178,7 +178,19 @@ impl<'c> Clues<'c> {
     fn by_result(&self, returns: &[String]) -> Vec<String> {
         let result = match returns {
             [] => common(&each(self.template, target)),
-            [only] => snake(only),
+            [only] => {
+                let row = self
+                    .template
+                    .shared
+                    .declarations
+                    .iter()
+                    .rfind(|row| self.template.source(0).name(row[0]) == only);
+                let name =
+                    |(side, &id): (usize, &NodeId)| self.template.source(side).name(id).to_owned();
+                let shared =
+                    common(&Vec::from_iter(row.into_iter().flatten().enumerate().map(name)));
+                if shared.is_empty() { snake(only) } else { shared }
+            }
             [first, second] if first.len() + second.len() < 24 => {
                 format!("{}_and_{}", snake(first), snake(second))
             }

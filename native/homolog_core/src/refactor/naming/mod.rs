@@ -8,21 +8,11 @@ pub use functions::{function, suits_all, topic};
 pub use parameters::{arguments, is_context, parameter, subject};
 
 use super::names::kernel;
+use crate::syntax::name_parts;
 
-/// The lower-case words of a name or a text: `UserForm` and `"user-form"` both have `user` and `form`.
+/// The words of a name or a text, but for those with letters outside ASCII.
 pub fn words(text: &str) -> Vec<String> {
-    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
-    for letter in text.chars() {
-        let starts =
-            !previous.is_ascii_alphanumeric() || previous.is_lowercase() && letter.is_uppercase();
-        match words.last_mut().filter(|_| !starts) {
-            _ if !letter.is_ascii_alphanumeric() => {}
-            Some(word) => word.push(letter.to_ascii_lowercase()),
-            None => words.push(letter.to_ascii_lowercase().into()),
-        }
-        previous = letter;
-    }
-    words
+    name_parts(text).into_iter().filter(|it| it.is_ascii()).collect()
 }
 
 pub fn snake(text: &str) -> String {

@@ -16,7 +16,7 @@ const ARGUMENTS: &str = "get:key,default fetch:key put:key,* put_new:key,* updat
     get_field:field get_change:field put_change:field,* add_error:field,message cast:params,fields \
     validate_required:fields preload:associations get_by:clauses can:action,resource get_env:key,default \
     broadcast:topic,message subscribe:topic push_event:event,payload send_after:message,delay \
-    call:request,timeout limit:limit elem:index reduce:initial sort_by:sorter,order";
+    async:function_name apply:function_name limit:limit elem:index reduce:initial sort_by:sorter,order";
 
 /// Returns true for what Elixir code passes from function to function as the first argument.
 pub fn is_context(name: &str) -> bool {
@@ -71,6 +71,7 @@ pub fn arguments(source: &Source, clauses: &[NodeId]) -> Vec<String> {
         ),
         Kind::List => Some("list".into()),
         Kind::Pair => Some("result".into()),
+        Kind::Atom(sym::TRUE | sym::FALSE) => Some("enabled?".into()),
         Kind::String(_) | Kind::Atom(_) if source.atom(id) != Some("nil") => {
             Some(if source.name(heads[0]).starts_with("handle_") { "event" } else { "kind" }.into())
         }
@@ -221,6 +222,7 @@ fn kind(source: &Source, id: NodeId) -> &'static str {
     match source.nodes().kind(id) {
         Kind::String(_) if source.string(id).is_some_and(|it| it.trim().contains(' ')) => "message",
         Kind::String(_) if source.string(id).is_some_and(|it| it.contains('/')) => "path",
+        Kind::String(_) if source.string(id).is_some_and(|it| it.ends_with(".html")) => "template",
         Kind::String(_) if source.string(id).is_some_and(|it| it.starts_with('.')) => "extension",
         Kind::String(_) if source.string(id).is_some_and(|it| it.contains('.')) => "event",
         Kind::String(_) | Kind::Call(sym::BITS) => "name",

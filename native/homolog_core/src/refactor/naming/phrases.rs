@@ -2,7 +2,7 @@
 
 use super::{is_among, is_context, joined, snake, subject, words};
 use crate::refactor::Source;
-use crate::refactor::names::Nature;
+use crate::refactor::names::{Nature, Origin};
 use crate::refactor::template::Template;
 use crate::syntax::{definition_head, keyword, remote};
 use crate::tree::{Kind, NodeId, sym};
@@ -10,6 +10,8 @@ use crate::tree::{Kind, NodeId, sym};
 /// Calls that only pass on what the call before them made.
 const PLUMBING: &str = "noreply ok halt then tap to_string to_list into new elem inspect case if wrap reverse \
     with_index flatten uniq trim raw debug info warning error";
+
+const MANY_STEPS: usize = 3;
 
 const VERBS: &str = "add append apply assign authenticate authorize broadcast build calculate cast check clean \
     collect commit compile compute convert count create decode delete dump encode ensure escape extract fetch \
@@ -126,6 +128,20 @@ impl Speaker<'_> {
                     pending.extend(last.into_iter().chain([id.next()]))
                 }
                 (Kind::Call(sym::PIPE), _) if self.is_transaction(id) => commits = true,
+                (Kind::Call(sym::PIPE), _) if !commits && self.has_many_steps(id) => {
+                    let subject = noun(self.template);
+                    return Phrase::new(
+                        if is_among("error reason", &subject) { "handle" } else { "prepare" },
+                        &self.piped_name(id).unwrap_or(subject),
+                    );
+                }
+                (Kind::Pair, _)
+                    if !commits
+                        && source.atom(id.next()) == Some("error")
+                        && self.always_runs(id) =>
+                {
+                    return Phrase { shape: "error", ..Phrase::new("build", &noun(self.template)) };
+                }
                 (Kind::Call(sym::PIPE | sym::BLOCK), _) => pending.extend(nodes.children(id)),
                 (
                     Kind::Call(sym::MATCH | sym::ARROW | sym::GENERATOR | sym::FN) | Kind::Pair,
@@ -148,8 +164,19 @@ impl Speaker<'_> {
                         _ => pending.extend(conditions.chain(body)),
                     }
                 }
+                (_, "raise") if self.always_runs(id) => {
+                    let exception =
+                        source.arguments(id).next().and_then(|it| source.module_name(it));
+                    return Phrase::new(
+                        "raise",
+                        exception.and_then(|it| it.rsplit('.').next()).unwrap_or(""),
+                    );
+                }
                 (_, name) if name == "raise" || name.ends_with("error!") => {
-                    return Phrase::new("validate", &noun(self.template));
+                    return Phrase::new(
+                        "validate",
+                        self.template.names.first().map_or("", |it| it),
+                    );
                 }
                 (_, "for") => return Phrase::new("collect", ""),
                 (Kind::Call(sym::STRUCT), _) => {
@@ -195,6 +222,40 @@ impl Speaker<'_> {
         let receiver =
             remote(self.source.nodes(), call).and_then(|(it, _)| self.source.module_name(it));
         receiver.and_then(|it| it.rsplit('.').next()).unwrap_or("")
+    }
+
+    fn always_runs(&self, id: NodeId) -> bool {
+        let mut around =
+            self.source.ancestors(id).take_while(|&it| self.template.pieces[0].holds(it));
+        !around.any(|it| self.source.nature(it) == Nature::Control && self.source.name(it) != "=")
+    }
+
+    /// Returns true for a long pipeline of the project's own steps, of which the last says too little.
+    fn has_many_steps(&self, pipe: NodeId) -> bool {
+        let (source, nodes) = (self.source, self.source.nodes());
+        let pipes = std::iter::successors(Some(pipe), |&it| {
+            Some(it.next())
+                .filter(|&it| nodes.is_call(it, sym::PIPE) && self.template.is_shared(0, it))
+        });
+        let stages = Vec::from_iter(pipes.filter_map(|it| nodes.children(it).last()));
+        let is_own = |&id: &NodeId| match source.callee(id).map(|it| it.origin) {
+            Some(Origin::Module(module)) => {
+                module.contains('.')
+                    && !self.is_repo(id)
+                    && !["Ecto.", "Phoenix.", "Plug."].iter().any(|it| module.starts_with(it))
+            }
+            origin => origin == Some(Origin::Own),
+        };
+        stages.len() >= MANY_STEPS && stages.iter().all(is_own)
+    }
+
+    fn piped_name(&self, pipe: NodeId) -> Option<String> {
+        let nodes = self.source.nodes();
+        let head = std::iter::successors(Some(pipe), |&it| {
+            nodes.is_call(it, sym::PIPE).then(|| it.next())
+        })
+        .last()?;
+        self.source.forest.bindings[head].is_variable().then(|| self.source.name(head).into())
     }
 
     fn is_transaction(&self, pipe: NodeId) -> bool {
@@ -254,6 +315,7 @@ impl Speaker<'_> {
             },
             "all" if self.is_repo(id) => Phrase::new("list", &plural(&self.schema())),
             "one" | "get" if self.is_repo(id) => Phrase::new("get", &self.schema()),
+            _ if module.ends_with("Error") => Phrase::new("build", &joined(&name, "error")),
             "json" => Phrase { shape: "json", ..Phrase::new("render", "") },
             "run" if module == "Multi" => Phrase { shape: "multi", ..Phrase::new("build", key) },
             "preload" => Phrase::new("preload", key),
