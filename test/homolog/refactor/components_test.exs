@@ -89,6 +89,11 @@ defmodule Homolog.Refactor.ComponentsTest do
     assert text =~ ~s(items={@glazes}) and text =~ ~s(data_kind="high")
   end
 
+  test "the `use` that Phoenix generates need not be among the scanned files" do
+    fixed = &elem(fix([page("Sample.A", copies(%{}, %{}), &1)]), 0).fixed
+    assert {[_], []} = {fixed.("use SampleWeb, :live_view"), fixed.("use Unknown")}
+  end
+
   test "an assign that is read only now and then may be missing" do
     assert {_fixer, [text]} = fix(together())
     assert text =~ "cooling?={@cooling?}" and text =~ "advice={assigns[:advice]}"

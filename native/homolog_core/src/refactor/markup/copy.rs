@@ -123,8 +123,8 @@ impl<'c> Copy<'c> {
         let is_root = source.parent(first) == self.template()
             || source.parent(source.parent(first)) == self.template()
                 && nodes.is_call(source.parent(first), sym::BLOCK);
-        let may_be_stateful =
-            self.setting().uses("Phoenix.LiveComponent") || self.setting().is_opaque();
+        let may_be_stateful = self.setting().uses("Phoenix.LiveComponent")
+            || self.setting().is_opaque() && !self.setting().uses("Phoenix.Component");
         refuse_if(is_root && may_be_stateful, Refusal::NoExpression)
     }
 

@@ -25,7 +25,7 @@ impl Source {
     }
 
     pub(super) fn bind_queries(&mut self) {
-        if !self.settings.iter().any(|(_, it)| it.requires("Ecto.Query")) {
+        if !self.settings.iter().any(|(_, it)| it.is_open || it.requires("Ecto.Query")) {
             return;
         }
         for call in self.nodes().ids() {

@@ -160,6 +160,19 @@ impl Setting {
             _ => return None,
         };
         self.used.push(directive.clone());
+        // Phoenix generates these, so they say what kind of module it is even if they cannot be read.
+        let kinds: &[&str] =
+            match directive.choice.as_deref().filter(|_| !project.defines(&directive.module)) {
+                Some("html") => &["Phoenix.Component"],
+                Some("live_view") => &["Phoenix.Component", "Phoenix.LiveView"],
+                Some("live_component") => &["Phoenix.Component", "Phoenix.LiveComponent"],
+                _ => &[],
+            };
+        self.used.extend(kinds.iter().map(|&it| Use {
+            module: it.into(),
+            choice: None,
+            text: None,
+        }));
         self.consulted.push(directive.module.clone());
         if !project.defines(&directive.module) {
             let provider = provider(directive, from);
@@ -272,11 +285,11 @@ impl Setting {
             {
                 Callee::new(Origin::Own, name, false)
             }
-            ([], None) => Callee::new(
-                Origin::Unsure,
-                name,
-                self.macros.contains(name) || !table::is_always_function(name, arity),
-            ),
+            ([], None) if self.macros.contains(name) => Callee::new(Origin::Unsure, name, true),
+            ([], None) => match table::only_macro(name, arity).filter(|_| self.is_open) {
+                Some(module) => Callee::new(Origin::Module(module), name, true),
+                None => Callee::new(Origin::Unsure, name, !table::is_always_function(name, arity)),
+            },
             _ => Callee::new(Origin::Unsure, name, true),
         };
         Callee { is_certain: !self.is_open, ..callee }

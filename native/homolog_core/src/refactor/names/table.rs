@@ -95,6 +95,18 @@ pub fn is_always_function(name: &str, arity: u32) -> bool {
     found.peek().is_some() && found.all(|is_macro| !is_macro)
 }
 
+/// The module of the table that has such a macro, if no other has that name and arity. Logger is
+/// hardly ever imported, so a bare `info/1` is more likely another library's.
+pub fn only_macro(name: &str, arity: u32) -> Option<&'static str> {
+    let mut found =
+        EXPORTS.iter().filter_map(|(&module, it)| Some((module, it.is_macro(name, arity)?)));
+    found
+        .next()
+        .filter(|&(_, is_macro)| is_macro && found.next().is_none())
+        .map(|it| it.0)
+        .filter(|&it| it != "Logger")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

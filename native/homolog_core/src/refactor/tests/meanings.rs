@@ -41,6 +41,19 @@ fn an_imported_function_is_written_with_the_module_that_it_came_from() {
 }
 
 #[test]
+fn under_an_unknown_use_the_names_of_the_table_are_trusted_within_the_module() {
+    let case =
+        |code| twice(&format!("«{{{code}, WORK}}»"), ["", ""]).replacen("\n", "\nuse Unread\n", 1);
+    for code in ["put_flash(x, :info, y)", r#"~p"/#{x}""#, "from(p in x, where: p.id == ^y)"] {
+        check(&[&case(code)], Ok(&["defp "]));
+        check_moved("use Unread", &code.replace('y', "x"), Err(ModuleBound));
+    }
+    check(&[&case("update(x, [p], y)")], Err(UnknownMacro));
+    let own = module("Own", "defmacro put_flash(a, _, _), do: a");
+    check(&[&case("put_flash(x, :info, y)"), &own], Err(UnknownMacro));
+}
+
+#[test]
 fn copies_in_which_a_name_means_two_things_stay_apart() {
     let ([left, _], [_, right]) = (
         apart("import Plug.Conn", "assign(x, :a, 1)"),
