@@ -123,9 +123,8 @@ defmodule Homolog.Git do
   end
 
   defp body(_port, parts, count, size) when count > size do
-    <<blob::binary-size(size), ?\n, rest::binary>> =
-      with([only] <- parts, do: only, else: (_ -> IO.iodata_to_binary(parts)))
-
+    bytes = with([only] <- parts, do: only, else: (_ -> IO.iodata_to_binary(parts)))
+    {blob, <<?\n, rest::binary>>} = :erlang.split_binary(bytes, size)
     {blob, rest}
   end
 

@@ -110,7 +110,7 @@ defmodule Homolog.Refactor.HazardsTest do
   end
 
   test "a lazy operator is lazy with its module too" do
-    holes = ["File.read!(hd(items))", "System.fetch_env!(hd(items))"]
+    holes = [~s|File.read!("absent")|, ~s|System.fetch_env!("ABSENT")|]
     sources = twice("", "Kernel.||(items, HOLE)\n#{@steps}|> Enum.map(&inspect/1)", holes)
     result = outcome(sources, "{Sample.A.one([1]), Sample.A.two([1])}")
     assert result =~ "Kernel.||(items, File.read!"
