@@ -132,8 +132,9 @@ defmodule Homolog.Refactor.TrialTest do
   end
 
   test "the run after a kill undoes the write, and keeps what was saved since" do
+    # The compiler stops too. Left alone, it would go on writing to a folder that the test removes.
     kill =
-      ~s|if File.exists?(".homolog-journal") and File.exists?("armed"), do: System.cmd("kill", ["-KILL", File.read!("armed")])|
+      ~s|if File.exists?(".homolog-journal") and File.exists?("armed"), do: {System.cmd("kill", ["-KILL", File.read!("armed")]), System.halt(1)}|
 
     files = %{"lib/a.ex" => a(), "lib/b.ex" => b(), "lib/kill.ex" => kill}
 
